@@ -1,0 +1,96 @@
+"""What a release offered is still there. Additions pass; a removal or a change fails."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import mgpsim
+from tests.release import surface
+
+RELEASES = [json.loads(path.read_text("utf-8")) for path in Path(__file__).parent.glob("*.json")]
+
+
+def released(part):
+    return [item for release in RELEASES for item in release[part].items()]
+
+
+def keeps(old, new):
+    """Whether every call that suited the old signature suits the new one, and means the same."""
+    if not (isinstance(old, list) and isinstance(new, list)):
+        return old == new
+    by_position = [parameter for parameter in old if parameter[1] != "KEYWORD_ONLY"]
+    added = [parameter for parameter in new if parameter not in old]
+    return (
+        new[: len(by_position)] == by_position
+        and all(parameter in new for parameter in old)
+        and all(default != "required" for _, _, default in added)
+    )
+
+
+def test_names_signatures_and_defaults_are_kept():
+    now = surface.names()
+    assert len(released("names")) > 200
+    assert not [path for path, old in released("names") if not keeps(old, now.get(path))]
+
+
+@pytest.mark.parametrize(
+    ("function", "kept"),
+    [
+        (lambda x, size=1, *, rng=None: 0, True),
+        (lambda x, size=1, more=2, *, how="all", rng=None: 0, True),
+        (lambda x, size=2, *, rng=None: 0, False),
+        (lambda x, more=2, size=1, *, rng=None: 0, False),
+        (lambda x, *, size=1, rng=None: 0, False),
+        (lambda x, size=1, *, seed=None: 0, False),
+        (lambda x, size=1, *, rng=None, how: 0, False),
+    ],
+)
+def test_only_an_addition_keeps_a_signature(function, kept):
+    old = surface.signature(lambda x, size=1, *, rng=None: 0)
+    assert keeps(old, surface.signature(function)) == kept
+
+
+def test_flags_are_kept():
+    now = surface.flags()
+    for flag, old in released("flags"):
+        new = now[flag]
+        assert (new["default"], new["action"]) == (old["default"], old["action"]), flag
+        assert new["nargs"] == old["nargs"] or (old["nargs"], new["nargs"]) == ("?", "*"), flag
+        assert new["required"] <= old["required"], flag
+        assert new["choices"] is None or set(old["choices"]) <= set(new["choices"]), flag
+
+
+def test_json_keys_are_kept():
+    now = surface.json_keys()
+    for line, keys in released("json_keys"):
+        assert set(keys) <= set(now[line]), line
+
+
+def test_numbers_are_kept():
+    now = surface.numbers()
+    for name, values in released("numbers"):  # the fits stop at about seven digits
+        np.testing.assert_allclose(now[name], values, rtol=1e-5, err_msg=name)
+
+
+def test_a_margin_that_a_user_defined_still_works():
+    @dataclass(frozen=True, eq=False)
+    class Exponential(mgpsim.margins.Margin):
+        scale: float
+        tail_index = 0.0
+
+        def _to(self, x):
+            return x / self.scale
+
+        def _from(self, y):
+            return y * self.scale
+
+        def _mean(self, y):
+            return (y + 1) * self.scale
+
+    x = -2 * np.log1p(-mgpsim.synthetic.gumbel_copula(1000, 2, rng=0))
+    model = mgpsim.fit(x, margins=Exponential(2))
+    assert np.allclose(model.risk(0.999)["ES"], 2 * (np.log(1000) + 1))
+    assert model.diagnose().query("check == 'margin'")["ok"].all()
