@@ -13,8 +13,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from ._checks import Floats, check_choice, check_shape
-from .errors import DataError, DataWarning, _warn
+from ._checks import Floats, check_choice, check_shape, warn
+from .errors import DataError, DataWarning
 
 # %% ../nbs/04_reference/04_losses.ipynb #496e0851
 def _label(value: Any) -> str:
@@ -71,7 +71,7 @@ def _dates(index: pd.Index) -> pd.DatetimeIndex | None:
         text = index.str.replace("/", "-")
         return pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True).tz_convert(None)
     if index.inferred_type == "string" and index[:1].str.match(r"\w+[-/. ]\w+[-/., ]+\d\d").all():
-        _warn(
+        warn(
             f"The index looks like dates ({first!r}) but is text, so the rows are taken as oldest "
             "first and without holes. Convert it with pd.to_datetime, or use read_table.",
             DataWarning,
@@ -98,7 +98,7 @@ def _in_order(
             f"{np.sum(differs):,} rows repeat a date with other prices, the first on "
             f"{_label(dates[again[differs][0]])}. Keep one row for each date."
         )
-    _warn(
+    warn(
         f"Dropped {len(again):,} rows that repeat a date and its prices, the first on "
         f"{_label(dates[again[0]])}.",
         DataWarning,
@@ -132,7 +132,7 @@ def _holes(dates: pd.DatetimeIndex, longest: pd.Timedelta) -> np.ndarray[Any, np
     steps = dates[1:] - dates[:-1]
     if (holes := np.asarray(steps > longest)).any():
         i = int(steps.argmax())
-        _warn(
+        warn(
             f"The dates have {holes.sum():,} gap(s) well beyond their usual spacing, the longest "
             f"from {_label(dates[i])} to {_label(dates[i + 1])}. The losses across them are NaN. "
             f"To keep them, pass max_gap='{steps[i].ceil('D').days} days'.",
@@ -151,7 +151,7 @@ def _warn_of_oddities(frame: pd.DataFrame) -> None:
         known = column.dropna()
         if len(jumps := np.flatnonzero(np.abs(np.diff(np.log(known))) > np.log(50))):
             i = jumps[0]
-            _warn(
+            warn(
                 f"Column {name!r} has {len(jumps):,} jump(s) of about 100-fold or more, the first "
                 f"from {known.iloc[i]:g} to {known.iloc[i + 1]:g} in row "
                 f"{_label(known.index[i + 1])}. Are pence mixed with pounds? Check the unit: "
@@ -159,7 +159,7 @@ def _warn_of_oddities(frame: pd.DataFrame) -> None:
                 DataWarning,
             )
     if missing:
-        _warn(
+        warn(
             f"Prices are missing, so the losses next to them are NaN: {', '.join(missing)}. "
             "If the market was shut then, remove those rows first, as prices.dropna() does.",
             DataWarning,

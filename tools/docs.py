@@ -21,36 +21,25 @@ from tools.cells import NBS, ROOT, notebooks
 from tools.readme import write_readme
 
 SITE = ROOT / "_docs"
-FIRST_INTERNAL = 20  # reference notebooks from this number on are for maintainers
 KATEX_CDN = re.compile(r"https://cdn\.jsdelivr\.net/npm/katex@[^/]+/dist")
 
 
-def sidebar(folder: Path = NBS) -> list[Any]:
+def sidebar(folder: Path = NBS, within: Path | None = None) -> list[Any]:
     """The sidebar's contents: a section for each folder, titled after it."""
-    contents: list[Any] = []
-    sections: dict[str, list[Any]] = {}
-    internals = []
-    for path in notebooks(folder):
-        page = path.relative_to(folder).as_posix()
-        if path.parent == folder:
-            contents.append(page)
-            continue
-        title = path.parent.name.lstrip("0123456789_").replace("_", " ").capitalize()
-        pages = sections.setdefault(title, [])
-        number = path.name.partition("_")[0]
-        if title == "Reference" and number.isdigit() and int(number) >= FIRST_INTERNAL:
-            internals.append(page)
-        else:
-            pages.append(page)
-    if internals:
-        sections["Reference"].append({"section": "Internals", "contents": internals})
-    return contents + [{"section": title, "contents": pages} for title, pages in sections.items()]
+    within = within or folder
+    paths = notebooks(within)
+    contents: list[Any] = [p.relative_to(folder).as_posix() for p in paths if p.parent == within]
+    for name in sorted({p.relative_to(within).parts[0] for p in paths if p.parent != within}):
+        title = name.lstrip("0123456789_").replace("_", " ").capitalize()
+        contents.append({"section": title, "contents": sidebar(folder, within / name)})
+    return contents
 
 
 def render_with_quarto() -> None:
     """Let nbdev drive Quarto."""
     path = os.pathsep.join(filter(None, [str(ROOT), os.environ.get("PYTHONPATH")]))
     command = shutil.which("nbdev-docs", path=Path(sys.executable).parent) or "nbdev-docs"
+    shutil.rmtree(ROOT / "_proc", ignore_errors=True)  # nbdev would reuse its stale pages
     subprocess.run([command], env={**os.environ, "PYTHONPATH": path}, check=True)
 
 
@@ -108,6 +97,7 @@ def main() -> None:
         return
     contents = {"website": {"sidebar": {"contents": sidebar()}}}
     (NBS / "sidebar.yml").write_text(yaml.safe_dump(contents, sort_keys=False), encoding="utf-8")
+    shutil.copyfile(ROOT / "_quarto.yml", NBS / "_quarto.yml")  # nbdev looks beside the notebooks
     if shutil.which("quarto"):
         render_with_quarto()
     else:

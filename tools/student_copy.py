@@ -12,7 +12,7 @@ from typing import Any
 if not __package__:  # run as a script
     sys.path[0] = str(Path(__file__).resolve().parents[1])
 
-from tools.cells import NBS, Cell, calls, defined_names, needed_names, notebooks, read_cells
+from tools.cells import NBS, ROOT, Cell, calls, defined_names, needed_names, notebooks, read_cells
 from tools.exercises import answer_names, is_self_check, solutions
 from tools.plain_markdown import code_block, stored_outputs, without_callouts
 
@@ -69,6 +69,13 @@ def _patient_check(cell: Cell, names: set[str]) -> Cell:
     return replace(cell, text=text, outputs=[])
 
 
+def _with_helpers(cell: Cell) -> Cell:
+    """A student has no `tools`, so put its helpers in place of their import."""
+    imports = [s for s in cell.tree.body if ast.unparse(s).startswith("from tools.notebook ")]
+    helpers = (ROOT / "tools/notebook.py").read_text("utf-8")
+    return replace(cell, text=f"{helpers}\n\n{_without(cell, imports).text}") if imports else cell
+
+
 def student_cells(cells: list[Cell]) -> list[Cell]:
     """A notebook's cells as a student gets them."""
     found = solutions(cells)
@@ -88,7 +95,7 @@ def student_cells(cells: list[Cell]) -> list[Cell]:
         if cell.runs:
             needed = needed_names(cell.tree.body, needed)
         if cell.text and cell.kind != "raw":
-            kept.append(cell)
+            kept.append(_with_helpers(cell))
     return kept[::-1]
 
 
@@ -116,11 +123,16 @@ def student_notebook(path: Path) -> str:
     return json.dumps(book, indent=1, ensure_ascii=False) + "\n"
 
 
+def course_pages(source: Path = NBS) -> list[Path]:
+    """The notebooks that a student gets: all but the contributors' own."""
+    return [path for path in notebooks(source) if source / "05_internals" not in path.parents]
+
+
 def write_copy(folder: Path, source: Path = NBS) -> tuple[list[Path], list[Path]]:
     """Write the files that `folder` lacks. Return those written, and those left as they were."""
     if folder.resolve().is_relative_to(source.resolve()):
         raise ValueError(f"{folder} is among the source notebooks: choose a folder elsewhere")
-    files = {path: student_notebook(path).encode() for path in notebooks(source)}
+    files = {path: student_notebook(path).encode() for path in course_pages(source)}
     for path in source.rglob("*.*"):  # images and data
         private = any(part.startswith(("_", ".")) for part in path.relative_to(source).parts)
         if path.is_file() and path.suffix not in SITE_FILES and not private:

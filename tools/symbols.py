@@ -45,6 +45,7 @@ def symbol_index(folder: Path, top_level: frozenset[str]) -> dict[str, Entry]:
     for path in notebooks(folder):
         cells = read_cells(path)
         module = next((c.directives["default_exp"] for c in cells if c.has("default_exp")), "")
+        module = module.partition("._")[0]  # users import from the subpackage
         for cell in cells:
             tree = cell.tree
             if cell.exported:
@@ -71,7 +72,7 @@ def symbol_index(folder: Path, top_level: frozenset[str]) -> dict[str, Entry]:
 
     for name, homes in modules.items():
         for path, module in homes:
-            add(name, path, module)
+            add(name, shown.get(name, [path])[0], module)
     for name, pages in shown.items():
         owner, dot, _ = name.partition(".")
         for path, module in modules.get(owner, []) if dot else []:

@@ -1,0 +1,94 @@
+"""The README, the sidebar and the links from names: the parts of the site that need no browser."""
+
+import base64
+import re
+
+import pytest
+
+from tools.cells import ROOT
+from tools.docs import sidebar
+from tools.readme import readme_files, write_readme
+from tools.symbols import link_symbols, symbol_index
+
+
+def test_the_readme_is_up_to_date():
+    files = readme_files()
+    stale = [path.name for path in files if not path.exists() or path.read_bytes() != files[path]]
+    assert not stale, "run python tools/docs.py --readme"
+
+
+def test_the_links_of_the_readme_lead_to_files():
+    links = re.findall(r"\]\((?![a-z]+:|#)([^)#\s]+)", (ROOT / "README.md").read_text("utf-8"))
+    assert links and not [link for link in links if not (ROOT / link).exists()]
+
+
+def test_the_readme_shows_figures_but_not_folded_or_hidden_code(tmp_path, write_notebook):
+    figure = {
+        "output_type": "display_data",
+        "data": {"image/png": base64.b64encode(b"png").decode()},
+    }
+    write_notebook(
+        tmp_path / "nbs/index.ipynb",
+        "md:# Title\n\n[a](01_method/a.ipynb#b), [licence](../LICENSE), [here](#title)",
+        "#| hide\nsetup()",
+        ("#| code-fold: true\n#| fig-alt: A cloud\nplot()", figure),
+        ("print(2)", {"output_type": "stream", "name": "stdout", "text": ["2\n"]}),
+        'md:::: {.callout-note title="Mind"}\nthe gap\n:::',
+    )
+    write_readme(tmp_path)
+    assert (
+        (tmp_path / "README.md")
+        .read_text()
+        .startswith(
+            "# Title\n\n[a](nbs/01_method/a.ipynb#b), [licence](LICENSE), [here](#title)\n\n"
+            "![A cloud](nbs/images/readme-1.png)\n\n```python\nprint(2)\n```\n\n```text\n2\n```\n\n"
+            "> **Mind**\n>\n> the gap\n\n"
+        )
+    )
+    assert (tmp_path / "nbs/images/readme-1.png").read_bytes() == b"png"
+
+
+def test_the_sidebar_has_titled_sections(tmp_path, write_notebook):
+    pages = ["index", "03_case_studies/01_a", "04_reference/19_b", "05_internals/cli/c"]
+    index, a, b, c = (f"{page}.ipynb" for page in pages)
+    for page in (index, a, b, c, ".ipynb_checkpoints/index.ipynb"):
+        write_notebook(tmp_path / page)
+    assert sidebar(tmp_path) == [
+        index,
+        {"section": "Case studies", "contents": [a]},
+        {"section": "Reference", "contents": [b]},
+        {"section": "Internals", "contents": [{"section": "Cli", "contents": [c]}]},
+    ]
+
+
+@pytest.mark.parametrize(
+    ("text", "entry"),
+    [
+        ("`mgpsim.fit`", "fit"),
+        ("`mgpsim.model.fit()`", "fit"),
+        ("`TailModel`", "TailModel"),
+        ("`TailModel.risk`", "TailModel.risk"),
+        ("`to_losses`", "to_losses"),
+        ("`fit`", None),
+        ("`risk`", None),
+        ("`model.risk`", None),  # a method of a variable, not the module's function
+        ("`extreme_rate`", None),  # also an attribute
+        ("`TailModel.extreme_rate`", None),  # has no entry
+        ("`two_homes`", None),
+        ("## `TailModel`", None),
+        ("[the `TailModel`](a.ipynb)", None),
+        ("```\n`TailModel`\n```", None),
+    ],
+)
+def test_a_name_is_linked_only_when_it_can_mean_one_thing(text, entry, tmp_path, write_notebook):
+    names = ("fit", "risk", "to_losses", "extreme_rate", "two_homes")
+    write_notebook(
+        tmp_path / "02_b/01_model.ipynb",
+        "#| default_exp model",
+        *(f"#| export\ndef {name}(): ..." for name in names),
+        "#| export\nclass TailModel:\n    extreme_rate: float\n    def risk(self): ...",
+        "show_doc(TailModel.risk)",
+    )
+    page = write_notebook(tmp_path / "01_a/01_a.ipynb", "#| export\ndef two_homes(): ...")
+    linked = link_symbols(text, page, symbol_index(tmp_path, frozenset({"fit"})))
+    assert linked == (f"[{text}](../02_b/01_model.ipynb#api-{entry})" if entry else text)

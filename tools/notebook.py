@@ -1,0 +1,44 @@
+"""Set up a notebook's figures, and show the errors and warnings that it expects."""
+
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from importlib import import_module
+
+from mgpsim import style
+from mgpsim.uncertainty import _replicates
+
+
+def setup() -> None:
+    """Prepare a chapter's figures."""
+    import_module("matplotlib.pyplot").gcf().clear()  # starts the inline backend, which resets rc
+    import_module("matplotlib.pyplot").close("all")
+    import_module("matplotlib_inline.backend_inline").set_matplotlib_formats("png")
+    style.use()
+    _replicates.PATIENCE = float("inf")  # a progress bar would be stored too
+
+
+@contextmanager
+def raises(kind: type[Exception], match: str = "") -> Iterator[None]:
+    """Expect an error whose message matches, and print it."""
+    try:
+        yield
+    except kind as error:
+        assert re.search(match, str(error)), f"{match!r} is not in {str(error)!r}"
+        print(f"{type(error).__name__}: {error}")
+    else:
+        raise AssertionError(f"No {kind.__name__} was raised.")
+
+
+@contextmanager
+def warns(kind: type[Warning], match: str = "") -> Iterator[None]:
+    """Expect a warning whose message matches, and print each distinct warning that came."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        yield
+    for line in dict.fromkeys(f"{w.category.__name__}: {w.message}" for w in caught):
+        print(line)
+    assert any(issubclass(w.category, kind) and re.search(match, str(w.message)) for w in caught), (
+        f"No {kind.__name__} matched {match!r}."
+    )

@@ -1,0 +1,158 @@
+"""How a signature and a numpy-style docstring become an entry on this site."""
+
+import inspect
+import re
+import textwrap
+import typing
+from functools import cached_property
+from types import UnionType
+from typing import Any, Literal, Union, get_args, get_origin
+
+_WIDTH = 92
+
+
+def _type_name(annotation: Any, namespace: dict[str, Any]) -> str:
+    """Spell a type with the aliases of the module that uses it, and without module paths."""
+    if isinstance(annotation, str):
+        return annotation
+
+    def members(kind: Any) -> list[Any]:
+        return list(get_args(kind)) if get_origin(kind) in (Union, UnionType) else [kind]
+
+    parts, names = members(annotation), []
+    aliases = [
+        (name, members(value))
+        for name, value in namespace.items()
+        if name.lstrip("_")[:1].isupper() and get_origin(value) and not hasattr(typing, name)
+    ]
+    for name, alias in sorted(aliases, key=lambda item: -len(item[1])):
+        if not name.startswith("_") and all(part in members(annotation) for part in alias):
+            if any(part in parts for part in alias):
+                names.append(name)
+                parts = [part for part in parts if part not in alias]
+    for part in parts:
+        origin, args = get_origin(part), get_args(part)
+        if origin is Literal:
+            names.append(" | ".join(map(repr, args)))
+        elif origin and args:
+            inner = ", ".join(_type_name(arg, namespace) for arg in args)
+            names.append(f"{origin.__name__}[{inner}]")
+        elif isinstance(part, list):
+            names.append(f"[{', '.join(_type_name(arg, namespace) for arg in part)}]")
+        else:
+            name = getattr(part, "__name__", None) or getattr(part, "__forward_arg__", str(part))
+            names.append({"NoneType": "None", "Ellipsis": "..."}.get(name, name))
+    return " | ".join(sorted(names, key=lambda name: name == "None"))
+
+
+def _signature(name: str, symbol: Any) -> str:
+    """A call's arguments and result: on one line if that fits, else one argument a line."""
+    try:
+        signature = inspect.signature(symbol)
+    except (TypeError, ValueError):  # an exception class, say
+        return f"class {name}({', '.join(base.__name__ for base in symbol.__bases__)})"
+    if inspect.isclass(symbol) and any(key.startswith("_") for key in signature.parameters):
+        return f"class {name}"  # the library makes these, and users do not
+    function = symbol.__init__ if inspect.isclass(symbol) else inspect.unwrap(symbol)
+    namespace = getattr(function, "__globals__", {})
+    arguments: list[str] = []
+    for p in signature.parameters.values():
+        if p.name in ("self", "cls"):
+            continue
+        if p.kind is p.KEYWORD_ONLY and not any(a.startswith("*") for a in arguments):
+            arguments.append("*")
+        text = str(p.replace(annotation=p.empty, default=p.empty))
+        if p.annotation is not p.empty:
+            text += f": {_type_name(p.annotation, namespace)}"
+        if p.default is not p.empty:
+            default = getattr(p.default, "__name__", repr(p.default))
+            text += f" = {'...' if default.startswith('<') else default}"
+        arguments.append(text)
+    result = ""
+    if signature.return_annotation is not signature.empty and not inspect.isclass(symbol):
+        result = f" -> {_type_name(signature.return_annotation, namespace)}"
+    start = f"class {name}" if inspect.isclass(symbol) else name
+    line = f"{start}({', '.join(arguments)}){result}"
+    if len(line) <= _WIDTH:
+        return line
+    return "\n".join([f"{start}(", *(f"    {a}," for a in arguments), f"){result}"])
+
+
+_LISTS = {"Parameters", "Returns", "Yields", "Attributes", "Methods", "Raises", "Warns", "See Also"}
+
+
+def _prose(text: str) -> str:
+    """Keep prose as it is, but fence its examples and drop reStructuredText's roles."""
+    text = re.sub(r":math:`(.*?)`", r"$\1$", text)
+    text = re.sub(r":(?:func|class|meth|attr|mod):`~?", "`", text)
+    return re.sub(r"^>>>.*(?:\n.+)*", lambda m: f"```python\n{m[0]}\n```", text, flags=re.M)
+
+
+def _items(body: str) -> str:
+    """Turn `name : type` lines, each over its indented description, into a list."""
+    items = []
+    for head, description in re.findall(r"^(\S.*)\n?((?:(?:[ \t]+.*)?\n)*)", body + "\n", re.M):
+        names, _, kind = (part.strip() for part in head.partition(" :"))
+        is_code = re.fullmatch(r"[\w.*]+(, [\w.*]+)*", names)
+        item = ", ".join(f"`{name}`" for name in names.split(", ")) if is_code else names
+        if kind:
+            item += f" ({kind})"
+        if description.strip():
+            item += ": " + textwrap.indent(textwrap.dedent(description), "  ").strip()
+        items.append(f"- {item}")
+    return "\n".join(items)
+
+
+def _docstring(text: str) -> str:
+    """A numpy-style docstring as Markdown."""
+    head, *rest = re.split(r"^(\w[\w ]*)\n-{3,}\n", text, flags=re.M)
+    blocks = [_prose(head.strip())]
+    for title, body in zip(rest[::2], rest[1::2], strict=True):
+        blocks += [f"**{title}**", _prose(_items(body) if title in _LISTS else body.strip())]
+    return "\n\n".join(blocks)
+
+
+def _arguments(method: Any) -> list[str]:
+    """The names of the arguments that a method needs, and "..." if it takes more."""
+    given = [p for p in inspect.signature(method).parameters.values() if p.name != "self"]
+    needed = [p.name for p in given if p.default is p.empty and p.kind is p.POSITIONAL_OR_KEYWORD]
+    return needed + ["..."] * (len(needed) < len(given))
+
+
+def _members(kind: type) -> str:
+    """List a class's own public methods and properties, each with its docstring's first line."""
+    items = []
+    for name, member in vars(kind).items():
+        is_property = isinstance(member, property | cached_property)
+        if not name.startswith("_") and (is_property or inspect.isroutine(member)):
+            if doc := getattr(member, "__doc__", None):
+                summary = " ".join(inspect.cleandoc(doc).split("\n\n")[0].split())
+                call = "" if is_property else f"({', '.join(_arguments(getattr(kind, name)))})"
+                items.append(f"- `{kind.__name__}.{name}{call}`: {summary}")
+    return "**Methods and properties**\n\n" + "\n".join(items) if items else ""
+
+
+class Renderer:
+    """The reference entry of a function, class, method or property."""
+
+    def __init__(self, sym: Any, name: str | None = None, title_level: int = 3) -> None:
+        self.is_property = isinstance(sym, property | cached_property)
+        self.symbol = getattr(sym, "fget", None) or sym.func if self.is_property else sym
+        self.name = name or self.symbol.__qualname__
+        self.title_level = title_level
+
+    def __repr__(self) -> str:
+        signature = _signature(self.name, self.symbol)
+        return signature.replace("() ->", ":").removesuffix("()") if self.is_property else signature
+
+    def _repr_markdown_(self) -> str:
+        doc = inspect.getdoc(self.symbol) or ""
+        blocks = [
+            f'<span id="api-{self.name}"></span>',
+            f"{'#' * self.title_level} `{self.name}`",
+            f"```python\n{self!r}\n```",
+            # A dataclass with no docstring is given its own signature as one.
+            "" if doc.startswith(f"{self.name}(") else _docstring(doc),
+            _members(self.symbol) if inspect.isclass(self.symbol) else "",
+        ]
+        return "\n\n".join(filter(None, blocks))
