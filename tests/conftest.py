@@ -8,7 +8,7 @@ from pathlib import Path
 for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[variable] = "1"
 os.environ.setdefault("MPLBACKEND", "agg")
-# With this variable set, `uk_banks()` never downloads. Notebooks run in their own folders.
+# With this variable set, no dataset is ever downloaded. Notebooks run in their own folders.
 DATA = Path(os.environ.get("MGPSIM_DATA") or Path(__file__).parent / "no_data").expanduser()
 os.environ["MGPSIM_DATA"] = str(DATA := DATA.resolve())
 
@@ -24,6 +24,18 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session")
+def data_file():
+    """A function that gives the path of a file under $MGPSIM_DATA, or skips the test without it."""
+
+    def find(name):
+        if not (DATA / name).is_file():
+            pytest.skip(f"no real data: there is no file {name} under $MGPSIM_DATA")
+        return DATA / name
+
+    return find
 
 
 @pytest.fixture(scope="session")
