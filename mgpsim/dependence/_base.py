@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/05_internals/dependence/base.ipynb #b09c9b90
 from abc import ABC, abstractmethod
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import ClassVar, NamedTuple, Self
 
@@ -70,7 +70,7 @@ class Dependence(ABC):
         """The fitted parameters, if there are any, as they follow the model's name in a display."""
         return ""
 
-    def refit(self, sample: Sample, rng: np.random.Generator) -> Self:
+    def refit(self, sample: Sample, rng: np.random.Generator | None) -> Self:
         """The model for a resample."""
         return self.fit(sample)
 
@@ -128,18 +128,18 @@ class Dependence(ABC):
                 ]
         return table
 
-    def portfolio(
+    def spread(
         self, weights: Floats, level: float, rng: np.random.Generator
-    ) -> tuple[float, Floats]:
-        """The VaR of a sum with weights of 0 or more, and each column's mean beyond it."""
-        held = np.flatnonzero(weights).tolist()
-        y, mass, rows = self.beyond_any({j: self.sample.u[j] for j in held})
-        x = np.column_stack([self.sample.column(y[:, j], j, rows) for j in held])
-        order = np.argsort(-(total := x @ weights[held]))
-        above = np.minimum(np.cumsum(mass[order]), 1 - level)
-        means = np.zeros(len(weights))
-        means[held] = np.diff(above, prepend=0) @ x[order] / (1 - level)
-        return float(total[order[np.argmax(above)]]) if above[-1] == 1 - level else -np.inf, means
+    ) -> Iterator[tuple[Floats, Floats]]:
+        """Extreme rows in the data's units and their probabilities, a few at a time.
+
+        They serve the tail at `level` of a sum with these weights. They need not be random.
+        """
+        u = self.sample.u
+        for j, threshold in enumerate(u):
+            y, mass, rows = self.beyond(j, threshold)
+            x = np.column_stack([self.sample.column(y[:, k], k, rows) for k in range(len(u))])
+            yield x, mass / np.maximum((y > u).sum(axis=1), 1)
 
     def chi(self, columns: Sequence[int], level: float) -> float:
         """The mean chi of pairs of these columns, at a level of the exponential scale."""

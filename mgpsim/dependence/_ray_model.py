@@ -16,7 +16,7 @@ import numpy as np
 from .._checks import Floats, Ints
 from ..conditional._algorithm2 import effective_size
 from ._base import CHUNK, Dependence, Outcomes, Points
-from ._ray_portfolio import portfolio_tail
+from ._ray_portfolio import spread_along
 from ._ray_probability import normalised
 from ._ray_scenarios import blend
 from ._rays import Rays
@@ -108,10 +108,10 @@ class RayModel(Dependence):
                 row[:] = exact_metrics(waits[:, j], others, partial(self._mean_after, j))
         return table
 
-    def portfolio(
+    def spread(
         self, weights: Floats, level: float, rng: np.random.Generator
-    ) -> tuple[float, Floats]:
-        return portfolio_tail(self.sample, self.rays, weights, level, rng)
+    ) -> Iterator[tuple[Floats, Floats]]:
+        return spread_along(self.sample, self.rays, weights, level, rng)
 
     def chi(self, columns: Sequence[int], level: float) -> float:
         waits, d = self.rays.waits(np.maximum(level, self.sample.u))[:, columns], len(columns)

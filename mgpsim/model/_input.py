@@ -28,7 +28,8 @@ from ..errors import DataError, DataWarning, FitWarning
 from ..margins._ranks import quantile
 
 # %% ../../nbs/05_internals/model/input.ipynb #07a737fd
-def _as_frame(data: Any) -> pd.DataFrame:
+def as_frame(data: Any, *, joint: bool = True) -> pd.DataFrame:
+    """The data as a DataFrame with distinct names. One column is enough unless `joint`."""
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise DataError("fit takes a table, not a file name. Read the file with mgpsim.read_table.")
     try:
@@ -36,7 +37,7 @@ def _as_frame(data: Any) -> pd.DataFrame:
     except (TypeError, ValueError) as error:
         raise DataError(f"The data must be a table, with a row per observation: {error}") from None
     check_shape(*frame.shape)
-    if frame.shape[1] < 2:
+    if joint and frame.shape[1] < 2:
         raise DataError(
             f"Joint extremes need at least two columns, and the data have {frame.shape[1]}. "
             "For one column, use mgpsim.margins.fit_margin."
@@ -89,10 +90,10 @@ def _check_columns(x: Floats, names: list[Hashable]) -> None:
         seen[key] = name
 
 
-def clean(data: Any, nan_policy: str) -> pd.DataFrame:
+def clean(data: Any, nan_policy: str, *, joint: bool = True) -> pd.DataFrame:
     """A float copy of the user's table, with complete rows only."""
     check_choice(nan_policy, ("omit", "raise"), "nan_policy")
-    frame = _as_frame(data)
+    frame = as_frame(data, joint=joint)
     names: list[Hashable] = list(frame.columns)
     x = np.empty(frame.shape, order="F")
     for j, name in enumerate(names):

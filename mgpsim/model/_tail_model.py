@@ -168,14 +168,25 @@ class TailModel:
         """
         return probability(self._dependence, exceed, how)
 
-    def portfolio(self, weights: Any, level: float, *, rng: Seed = None) -> PortfolioRisk:
+    def portfolio(
+        self, weights: Any, level: float, *, method: str | None = None, rng: Seed = None
+    ) -> PortfolioRisk:
         """The VaR and ES at `level` of a weighted sum of the columns, and each one's contribution.
 
-        `weights` is a list, or a mapping in which a column left out has weight 0. None may be
-        negative, and they need not add up to 1. `rng` fixes the slight noise in the result.
+        Parameters
+        ----------
+        weights
+            A list, or a mapping in which a column left out has weight 0. A negative weight is a
+            short position. The weights need not add up to 1.
+        method
+            "direct" fits a GP tail to the sum itself. "model" uses the joint model of the held
+            columns, and warns if the record contradicts it. The default is "direct", unless every
+            margin was given as a known distribution and no position is short.
+        rng
+            A seed or Generator, which fixes the slight noise of the method "model".
         """
         level, rng = as_level(level, self._sample.levels.min()), np.random.default_rng(rng)
-        return portfolio(self._dependence, self.columns, weights, level, rng)
+        return portfolio(self._dependence, self.columns, weights, level, method, rng)
 
     def diagnose(self) -> pd.DataFrame:
         """Check the model's assumptions: the margins, the dependence, clustering and sample size.

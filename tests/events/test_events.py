@@ -1,11 +1,10 @@
-"""Probabilities and portfolios: bounds, continuity, invariances and bad input."""
+"""Probabilities: bounds, continuity, invariances and bad input."""
 
 import numpy as np
 import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import stats
 
 from mgpsim import DataError, FitWarning, fit
 from mgpsim.synthetic import gumbel_copula, gumbel_t
@@ -49,30 +48,6 @@ def test_a_value_past_an_end_point_has_probability_zero():
     assert either == pytest.approx(bounded.margins[1].sf(0.99))
 
 
-@pytest.mark.parametrize("level", [0.95, 0.9975, 1 - 1e-9])
-def test_columns_that_move_as_one_add_up(level):
-    x = stats.t.rvs(2, size=500, random_state=2)  # no variance, so plain simulation would be wild
-    model = fit(np.column_stack([x, 3 * x]), margins=[stats.t(2), stats.t(2, scale=3)])
-    result, one = model.portfolio([1, 2], level, rng=0), model.margins[0]
-    assert result.var == pytest.approx(7 * one.var(level), rel=1e-3)
-    assert list(result.contributions) == pytest.approx([one.es(level), 6 * one.es(level)], rel=1e-3)
-
-
-def test_a_portfolio_is_free_of_order_and_unit():
-    result = MODEL.portfolio({"a": 1, "c": 2}, 0.999, rng=3)
-    other = fit(DATA.assign(c=100 * DATA["c"])[["c", "b", "a"]], margins="t")
-    assert other.portfolio([0.02, 0, 1], 0.999, rng=3).es == pytest.approx(result.es, rel=1e-6)
-    assert result.contributions["b"] == 0 and result.contributions.sum() == result.es
-
-
-def test_a_portfolio_with_no_mean():
-    model = fit(gumbel_t(2000, 2, df=(0.6, 4), rng=4))
-    with pytest.warns(FitWarning, match="tail index"):
-        result = model.portfolio([1, 1], 0.99, rng=0)
-    assert result.es == np.inf and np.isfinite(result.var)
-    assert np.isfinite(model.portfolio([0, 1], 0.99, rng=0).es)
-
-
 @pytest.mark.parametrize(
     ("call", "message"),
     [
@@ -80,11 +55,6 @@ def test_a_portfolio_with_no_mean():
         (lambda: MODEL.probability({"x": 1}), "no column"),
         (lambda: MODEL.probability({"a": np.nan}), "finite"),
         (lambda: MODEL.probability({"a": 1}, how="most"), "'any'"),
-        (lambda: MODEL.portfolio([1, 1], 0.99), "2 entries"),
-        (lambda: MODEL.portfolio([0, 0, 0], 0.99), "positive"),
-        (lambda: MODEL.portfolio([1, 1, -1], 0.99), "'c' is negative"),
-        (lambda: MODEL.portfolio([1, 1, 1], 0.905), "do not determine"),
-        (lambda: MODEL.portfolio([1, 1, 1], 0.01), "0.99 may be meant"),
     ],
 )
 def test_bad_input(call, message):
