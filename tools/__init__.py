@@ -1,1 +1,1 @@
-"""The project's own tools: the site, the README and the student copy."""
+"""The project's own tools, which build and check the site and the course. None is in the wheel."""

@@ -1,6 +1,7 @@
 """Find the notebooks, and read their cells."""
 
 import ast
+import base64
 import json
 import re
 from collections.abc import Callable, Iterable
@@ -13,6 +14,10 @@ from IPython.core.inputtransformer2 import TransformerManager
 
 ROOT = Path(__file__).resolve().parents[1]
 NBS = ROOT / "nbs"
+METHOD, PRACTICE, CASE_STUDIES = COURSE = ("01_method", "02_practice", "03_case_studies")
+INTERNALS = "05_internals"
+# The loaders that download their data, and the folder of each under $MGPSIM_DATA.
+DOWNLOADS = {"uk_banks": "uk_banks", "us_stocks": "us_stocks", "buoy": "buoys"}
 
 _DIRECTIVE = re.compile(r"#\s*\|\s*([\w-]+)\s*:?\s*(.*)")
 _FENCED_CODE = re.compile(r"(^[ \t]*```.*?^[ \t]*```[ \t]*$)", re.M | re.S)
@@ -28,6 +33,9 @@ class Cell:
     directives: dict[str, str] = field(default_factory=dict)
     outputs: list[dict[str, Any]] = field(default_factory=list)
 
+    def __str__(self) -> str:
+        return f"the cell {self.text.partition(chr(10))[0][:60]!r}"
+
     def has(self, *directives: str) -> bool:
         """Whether the cell carries any of these directives."""
         return any(name in self.directives for name in directives)
@@ -41,6 +49,22 @@ class Cell:
     def hidden(self) -> bool:
         """Whether the cell is kept from readers."""
         return self.has("hide") or self.directives.get("include") == "false"
+
+    def option(self, name: str) -> str:
+        """The text of a directive, without any quotes around it. It is empty if there is none."""
+        text = self.directives.get(name, "")
+        return text[1:-1] if re.fullmatch(r"\"[^\"]*\"|'[^']*'", text) else text
+
+    @property
+    def figures(self) -> list[bytes]:
+        """The PNG files among the cell's stored outputs."""
+        found = [output.get("data", {}).get("image/png") for output in self.outputs]
+        return [base64.b64decode("".join(png)) for png in found if png]
+
+    @property
+    def printed(self) -> str:
+        """What the cell printed when its outputs were stored."""
+        return "".join("".join(output.get("text", "")) for output in self.outputs)
 
     @property
     def runs(self) -> bool:
@@ -67,6 +91,16 @@ def notebooks(folder: Path = NBS) -> list[Path]:
         if not any(part.startswith(("_", ".")) for part in path.relative_to(folder).parts)
     ]
     return sorted(found, key=lambda path: (path.parent != folder, path))
+
+
+def chapter_number(path: Path) -> int | None:
+    """The number of a chapter, which starts its file's name. Other pages have none."""
+    return int(path.name.partition("_")[0]) if path.parent.name in COURSE else None
+
+
+def is_internal(path: Path) -> bool:
+    """Whether a page is for contributors."""
+    return INTERNALS in path.parts
 
 
 def read_cells(path: Path) -> list[Cell]:
@@ -128,11 +162,12 @@ def needed_names(statements: list[ast.stmt], later: Iterable[str] = ()) -> set[s
     return needed
 
 
-def needs_bank_data(cells: list[Cell]) -> bool:
-    """Whether an ordinary run of these cells calls `uk_banks()`, other than to show its error."""
-    return any(
-        calls(statement, "uk_banks") and not calls(statement, "raises")
-        for cell in cells
-        if cell.runs and not cell.exported
-        for statement in cell.tree.body
-    )
+def downloads_needed(cells: list[Cell]) -> list[str]:
+    """The downloaded data sets that an ordinary run of these cells loads, other than to fail."""
+    statements = [s for cell in cells if cell.runs and not cell.exported for s in cell.tree.body]
+    meant = [s for s in statements if not calls(s, "raises") and not isinstance(s, ast.Try)]
+    return [
+        folder
+        for loader, folder in DOWNLOADS.items()
+        if any(calls(statement, loader) for statement in meant)
+    ]

@@ -1,22 +1,35 @@
-"""Set up a notebook's figures, and show the errors and warnings that it expects."""
+"""The helpers of hidden cells. A reader's Python does not have them, so no lesson may use them."""
 
 import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib import import_module
+from typing import Any
 
 from mgpsim import style
+from mgpsim.errors import DataWarning, FitWarning
 from mgpsim.uncertainty import _replicates
 
 
 def setup() -> None:
-    """Prepare a chapter's figures."""
+    """Prepare a page's figures, and store mgpsim's warnings as plain lines with no file's path."""
     import_module("matplotlib.pyplot").gcf().clear()  # starts the inline backend, which resets rc
     import_module("matplotlib.pyplot").close("all")
     import_module("matplotlib_inline.backend_inline").set_matplotlib_formats("png")
     style.use()
     _replicates.PATIENCE = float("inf")  # a progress bar would be stored too
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *args: Any, **options: Any) -> None:
+        if issubclass(category, DataWarning | FitWarning):
+            print(f"{category.__name__}: {message}")
+        else:
+            usual(message, category, *args, **options)
+
+    warnings.showwarning = show
+    for kind in (DataWarning, FitWarning):
+        warnings.simplefilter("always", kind)
 
 
 @contextmanager

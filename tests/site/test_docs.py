@@ -6,9 +6,9 @@ import re
 import pytest
 
 from tools.cells import ROOT
-from tools.docs import sidebar
-from tools.readme import readme_files, write_readme
-from tools.symbols import link_symbols, symbol_index
+from tools.website.build import sidebar
+from tools.website.readme import readme_files, write_readme
+from tools.website.symbols import link_symbols, symbol_index
 
 
 def test_the_readme_is_up_to_date():
@@ -49,7 +49,7 @@ def test_the_readme_shows_figures_but_not_folded_or_hidden_code(tmp_path, write_
 
 
 def test_the_sidebar_has_titled_sections(tmp_path, write_notebook):
-    pages = ["index", "03_case_studies/01_a", "04_reference/19_b", "05_internals/cli/c"]
+    pages = ["index", "03_case_studies/01_a", "04_reference/19_b", "05_internals/cli/01_c"]
     index, a, b, c = (f"{page}.ipynb" for page in pages)
     for page in (index, a, b, c, ".ipynb_checkpoints/index.ipynb"):
         write_notebook(tmp_path / page)
@@ -57,7 +57,7 @@ def test_the_sidebar_has_titled_sections(tmp_path, write_notebook):
         index,
         {"section": "Case studies", "contents": [a]},
         {"section": "Reference", "contents": [b]},
-        {"section": "Internals", "contents": [{"section": "Cli", "contents": [c]}]},
+        {"section": "Internals", "contents": [{"section": "Command line", "contents": [c]}]},
     ]
 
 

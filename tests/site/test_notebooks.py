@@ -7,7 +7,7 @@ import sysconfig
 
 import pytest
 
-from tools.cells import NBS, ROOT, needs_bank_data, notebooks, read_cells
+from tools.cells import NBS, ROOT, downloads_needed, notebooks, read_cells
 from tools.runner import run_notebook
 
 each_notebook = pytest.mark.parametrize(
@@ -16,21 +16,10 @@ each_notebook = pytest.mark.parametrize(
 
 
 @each_notebook
-def test_notebook_runs(path, request):
-    if needs_bank_data(read_cells(path)):
-        request.getfixturevalue("bank_folder")
+def test_notebook_runs(path, require_data):
+    require_data(path)
     if traceback := run_notebook(path):
         pytest.fail(re.sub(r"\x1b\[[\d;]*m", "", traceback), pytrace=False)
-
-
-@each_notebook
-def test_notebook_is_fit_to_publish(path):
-    cells = read_cells(path)
-    # nbdev takes these two lines for the page's head, and drops anything else in the cell.
-    assert re.fullmatch(r"# .+\n\n> .+", cells[0].text), "the first cell is '# Title', '> summary'"
-    for output in (output for cell in cells for output in cell.outputs):
-        assert output["output_type"] != "error" and output.get("name") != "stderr", output
-    assert path.stat().st_size < 2**20
 
 
 def test_a_failing_cell_is_reported_and_a_slow_one_is_not_run(tmp_path, write_notebook):
@@ -51,7 +40,8 @@ def test_a_failing_cell_is_reported_and_a_slow_one_is_not_run(tmp_path, write_no
     ],
 )
 def test_only_a_real_call_needs_the_bank_data(cell, needed, tmp_path, write_notebook):
-    assert needs_bank_data(read_cells(write_notebook(tmp_path / "a.ipynb", cell))) == needed
+    cells = read_cells(write_notebook(tmp_path / "a.ipynb", cell))
+    assert downloads_needed(cells) == ["uk_banks"] * needed
 
 
 def test_the_package_equals_a_fresh_export(tmp_path):

@@ -6,7 +6,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from mgpsim._checks import Floats, Seed
-from tools.showdoc import Renderer
+from tools.website.showdoc import Renderer
 
 
 @dataclass(frozen=True)

@@ -16,17 +16,27 @@ from urllib.parse import unquote, urlsplit
 
 import pytest
 
-from tools.cells import NBS, ROOT, notebooks, read_cells
+from tools.cells import METHOD, NBS, ROOT, chapter_number, notebooks, read_cells
+from tools.pages.copies import reader_notebook
+from tools.pages.shown import shown_cells
+from tools.pages.sliders import slider_of
+from tools.website.browser import LAPTOP, chromium, shares, unfold, wide_equations
 
 pytestmark = pytest.mark.site
 
 SITE = ROOT / "_docs"
 KATEX = SITE / "site_libs" / "katex"
 PAGES = [path.relative_to(NBS).with_suffix(".html").as_posix() for path in notebooks()]
-LAPTOP, PHONE = {"width": 1366, "height": 768}, {"width": 360, "height": 740}
+SMALL_PHONE = {"width": 360, "height": 740}
+SLIDERS = [
+    pytest.param(name, cell, id=f"{name}-{cell.id}")
+    for name, path in zip(PAGES, notebooks(), strict=True)
+    for cell in read_cells(path)
+    if cell.has("slider")
+]
 
-# Unfolds the page, and returns what the checks below look at.
-READ_PAGE = """async () => {
+# What the checks below look at.
+READ_PAGE = """() => {
   const all = (selector, root = document) => [...root.querySelectorAll(selector)];
   const texts = (selector) => all(selector).map((e) => e.textContent).join("\\n");
   const textWithout = (selector) => {
@@ -34,9 +44,6 @@ READ_PAGE = """async () => {
     all(selector, body).forEach((e) => e.remove());
     return body.textContent;
   };
-  all("main details").forEach((e) => (e.open = true));
-  all("main .collapse").forEach((e) => e.classList.add("show"));
-  await document.fonts.ready;
   return {
     links: all("a[href]").map((e) => e.href),
     images: all("img").filter((e) => !e.naturalWidth).map((e) => e.src.slice(0, 80)),
@@ -124,8 +131,9 @@ def opened(browser, origin, name, faults):
 def page_faults(browser, folder, origin, name):
     faults = []
     with opened(browser, origin, name, faults) as page:
+        faults += [("wide equation", equation) for equation in wide_equations(page)]
         seen = page.evaluate(READ_PAGE)
-        for size in (LAPTOP, PHONE):
+        for size in (LAPTOP, SMALL_PHONE):
             page.set_viewport_size(size)
             if (width := page.evaluate(WIDTH)) > size["width"]:
                 faults.append(("sideways scroll", f"{width} pixels on a screen of {size['width']}"))
@@ -147,14 +155,9 @@ def search(browser, origin, name, words):
 
 @pytest.fixture(scope="module")
 def browser():
-    from playwright.sync_api import sync_playwright
-
-    names = ("chromium", "chromium-browser", "google-chrome")
-    chromium = next(filter(None, map(shutil.which, names)), None)
-    assert chromium, "put chromium on PATH"
     assert KATEX.is_dir(), "build the site first: python tools/docs.py --katex DIR"
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=["--disable-quic"])
+    with chromium() as launched:
+        yield launched
 
 
 @pytest.fixture(scope="module")
@@ -167,6 +170,70 @@ def origin():
 def test_a_page_has_no_fault(name, browser, origin):
     faults = page_faults(browser, SITE, origin, name)
     assert not faults, "\n".join(f"{kind}: {detail}" for kind, detail in faults)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_shows_the_code_that_is_run_as_shown_and_offers_it(name):
+    path, html = (NBS / name).with_suffix(".ipynb"), (SITE / name).read_text("utf-8")
+    cells = [cell for cell in shown_cells(path) if cell.kind == "code"]
+    blocks = re.findall(r'class="[^"]*\bcell-code\b.*?</pre>', html, re.S)
+    assert len(blocks) == len(cells)
+    for block, cell in zip(blocks, cells, strict=True):
+        if not cell.exported:  # whose docstrings are shortened
+            assert cell.text in unescape(re.sub(r"<[^>]*>", "", block))
+    assert f'href="{path.name}" download' in html
+    assert (SITE / name).with_suffix(".ipynb").read_text("utf-8") == reader_notebook(path)
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if chapter_number(NBS / name)])
+def test_a_chapter_has_its_number_and_each_figure_its_caption_and_alt_text(name):
+    html = (SITE / name).read_text("utf-8")
+    assert re.search(rf'<h1 class="title[^>]*>{chapter_number(NBS / name)}\. ', html)
+    captions = set(map(unescape, re.findall(r"<figcaption>(.*?)</figcaption>", html)))
+    alts = "\n".join(map(unescape, re.findall(r'<img [^>]*?\balt="([^"]*)"', html)))
+    for cell in shown_cells((NBS / name).with_suffix(".ipynb")):
+        if cell.figures:
+            assert cell.option("fig-cap") in captions and cell.option("fig-alt") in alts
+
+
+def test_the_top_navigation_leads_to_teaching_and_a_click_downloads_a_notebook(browser, origin):
+    with opened(browser, origin, PAGES[1], []) as page:
+        with page.expect_download() as download:
+            page.get_by_role("link", name="Download this notebook").click()
+        assert download.value.path().read_text("utf-8") == reader_notebook(notebooks()[1])
+        page.locator(".navbar").get_by_role("link", name="Teaching").click()
+        assert page.locator("h1.title").first.inner_text() == "Teaching"
+
+
+@pytest.mark.parametrize(("name", "cell"), SLIDERS)
+def test_a_slider_works_by_keyboard_with_no_server_and_no_network(name, cell, browser):
+    slider = slider_of(cell)
+    with browser.new_context(offline=True, viewport=SMALL_PHONE) as context:
+        page = context.new_page()
+        page.goto((SITE / name).as_uri())
+        unfold(page)
+        figure = page.locator(".slider", has=page.locator(f"#slider-{cell.id}"))
+        control, image = figure.get_by_label(slider.label), figure.locator("img:visible")
+        assert control.get_attribute("aria-valuetext") == str(slider.values[slider.start])
+        control.focus()
+        page.keyboard.press("Shift+Tab")
+        page.keyboard.press("Tab")
+        page.keyboard.press("Home")
+        pictures = set()
+        for value in slider.values:
+            assert control.get_attribute("aria-valuetext") == str(value)
+            assert image.get_attribute("alt").startswith(f"{slider.label}: {value}. ")
+            assert image.evaluate("(e) => e.decode().then(() => e.naturalWidth)")
+            pictures.add(image.get_attribute("src"))
+            page.keyboard.press("ArrowRight")
+        assert len(pictures) == len(slider.values)
+
+
+@pytest.mark.parametrize("name", [name for name in PAGES if name.startswith(METHOD)])
+def test_figures_outweigh_entries_source_and_assertions(name, browser, origin):
+    with opened(browser, origin, name, []) as page:
+        found = shares(page)
+    assert found.pop("figures") > sum(found.values())
 
 
 def test_the_next_links_lead_through_every_page_in_order():
@@ -193,7 +260,7 @@ def test_a_solution_is_folded_with_its_code_until_it_is_clicked(browser, origin)
 
 def test_search_finds_a_page_by_its_title_and_an_entry_by_its_name(browser, origin):
     title = read_cells(notebooks()[1])[0].text.splitlines()[0].removeprefix("# ")
-    for words, target in [(title, PAGES[1]), ("DataWarning", "20_errors.html")]:
+    for words, target in [(title, PAGES[1]), ("DataWarning", "errors.html")]:
         found = search(browser, origin, PAGES[-1], words)
         assert any(target in link for link in found[:5]), found
         assert not any(link_fault(SITE, link) for link in found)
@@ -222,6 +289,7 @@ PLANTED = [
     ("stored repr", shown("<matplotlib.legend.Legend at 0x7f00>")),
     ("machine path", shown("Wrote /home/someone/report.html")),
     ("sideways scroll", 'md:<div style="width: 500px">wide</div>'),
+    ("wide equation", f"md:$${'a + ' * 20}a$$"),
     ("outside request", 'md:<script src="OTHER/a.js"></script>'),
 ]
 
@@ -231,12 +299,13 @@ def planted(browser, tmp_path_factory, write_notebook):
     """A small site with the real one's look: a clean page, and a page for each fault."""
     from smalldocs.site import build
 
-    from tools.docs import use_local_katex
+    from tools.website.build import use_local_katex
 
     folder = tmp_path_factory.mktemp("planted")
     shutil.copy(NBS / "styles.css", folder)
     config = (ROOT / "_quarto.yml").read_text("utf-8")
-    (folder / "_quarto.yml").write_text(re.sub("metadata-files.*", "", config), "utf-8")
+    config = re.sub(r"metadata-files.*|    left:\n(      .*\n)+", "", config)
+    (folder / "_quarto.yml").write_text(config, "utf-8")
     write_notebook(folder / "index.ipynb", "md:# Clean", CLEAN)
     with served(folder) as other, served(folder / "_site") as address:
         for i, (_, cell) in enumerate(PLANTED):

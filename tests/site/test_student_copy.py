@@ -10,11 +10,13 @@ import pytest
 from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError
 
-from tools.cells import NBS, ROOT, needs_bank_data, prose_of, read_cells
-from tools.exercises import SOLUTION, exercise_faults, is_self_check, solutions
-from tools.student_copy import PASSED, UNANSWERED, course_pages, student_notebook, write_copy
+from tools.cells import NBS, ROOT, is_internal, notebooks, prose_of, read_cells
+from tools.pages.copies import UNANSWERED, reader_notebook
+from tools.pages.exercises import SOLUTION, exercise_faults, is_self_check, solutions
+from tools.pages.shown import unknown_names
+from tools.student_copy import write_copy
 
-PAGES = [path.relative_to(NBS).as_posix() for path in course_pages()]
+PAGES = [path.relative_to(NBS).as_posix() for path in notebooks() if not is_internal(path)]
 CHAPTERS = [page for page in PAGES if page.startswith(("01_method/", "02_practice/"))]
 
 
@@ -28,15 +30,25 @@ def exercise(number, name):
         f"md:{SOLUTION}\nSECRET prose\n\n::: {{.callout-note}}\nSECRET note\n:::",
         (f"{name} = 2 * base  # SECRET", printed("SECRET output")),
         "md:SECRET remark\n:::",
-        (f"# Self-check\nassert all({name} / k == base for k in [2])", printed("SECRET check")),
+        (
+            f"# Self-check\nassert all({name} / k == base for k in [2]), 'A hint'\n"
+            "print('Correct.')",
+            printed("SECRET check"),
+        ),
+        f"#| hide\n#| eval: false\n# Wrong answers\n{name} = base  # SECRET\n{name} = 0",
     ]
+
+
+def with_check(text):
+    *task, _, wrong = exercise(3, "third")
+    return [*task, f"# Self-check\n{text}", wrong]
 
 
 CHAPTER = [
     "md:# Doubling\n\n> A small chapter",
     "#| default_exp doubling",
-    "#| hide\nimport math\n\nfrom nbdev.showdoc import show_doc",
-    "#| hide\nseed = 3\nassert seed, 'SECRET test'",
+    "#| hide\nfrom nbdev.showdoc import show_doc",
+    "import math\nseed = 3",
     "#| exports\ndef square(x):\n    return math.pow(x, 2)",
     "show_doc(square)",
     'md:::: {.callout-note title="Proposition"}\nSquares are not negative.\n:::',
@@ -59,7 +71,8 @@ def run_all(book, folder):
 @pytest.fixture
 def small(tmp_path, write_notebook):
     """The student copy of the small chapter."""
-    return nbformat.reads(student_notebook(write_notebook(tmp_path / "a.ipynb", *CHAPTER)), 4)
+    path = write_notebook(tmp_path / "a.ipynb", *CHAPTER)
+    return nbformat.reads(reader_notebook(path, solved=False), 4)
 
 
 @pytest.fixture(scope="module")
@@ -83,9 +96,9 @@ def test_a_self_check_waits_then_passes_or_fails(small, tmp_path):
     with pytest.raises(CellExecutionError, match="AssertionError"):
         run_all(small, tmp_path)
     right, missing, wrong = (c.outputs[0] for c in small.cells if c.source.startswith("# Self"))
-    assert right.text == f"{PASSED}\n"
+    assert right.text == "Correct.\n"
     assert missing.text == f"{UNANSWERED} second\n"
-    assert wrong.ename == "AssertionError"
+    assert (wrong.ename, wrong.evalue) == ("AssertionError", "A hint")
 
 
 def test_work_is_never_overwritten(tmp_path, write_notebook):
@@ -125,19 +138,17 @@ def test_a_solution_with_unclear_bounds_stops_the_copy(cells, tmp_path, write_no
         (exercise(3, "third"), ""),
         ([], "there are 2 solutions"),
         (exercise(4, "third"), "lacks '### Exercise 3: '"),
-        (exercise(3, "third")[:-1], "no '# Self-check' cell"),
+        (exercise(3, "third")[:-2], "no '# Self-check' cell"),
+        (exercise(3, "third")[:-1], "Wrong answers"),
+        (with_check("assert third == 18\nprint()"), "gives no hint"),
+        (with_check("assert third == 18, 'A hint'"), "does not end with print"),
         (exercise(3, "base"), "exist before it is answered"),
         (exercise(3, "other")[:1] + exercise(3, "third")[1:], "not named in the task"),
     ],
 )
 def test_a_misshapen_exercise_is_found(last, fault, tmp_path, write_notebook):
-    faults = exercise_faults(read_cells(write_notebook(tmp_path / "a.ipynb", *CHAPTER[:-5], *last)))
+    faults = exercise_faults(read_cells(write_notebook(tmp_path / "a.ipynb", *CHAPTER[:-6], *last)))
     assert [fault in found for found in faults] == ([True] if fault else [])
-
-
-@pytest.mark.parametrize("page", CHAPTERS)
-def test_a_chapter_ends_with_three_sound_exercises(page):
-    assert exercise_faults(read_cells(NBS / page)) == []
 
 
 @pytest.mark.parametrize("page", PAGES)
@@ -163,15 +174,15 @@ def test_no_solution_or_directive_is_in_the_copy(page, course):
         assert not (cell.runs and re.search(r"^(from|import) nbdev", cell.text, re.M))
 
 
-@pytest.mark.parametrize(
-    "page",
-    [
-        pytest.param(page, marks=[] if page in CHAPTERS[:1] else pytest.mark.course)
-        for page in PAGES
-    ],
-)
-def test_an_unanswered_copy_runs_to_its_end(page, course, request):
-    if needs_bank_data(read_cells(NBS / page)):
-        request.getfixturevalue("bank_folder")
+@pytest.mark.parametrize("page", CHAPTERS)
+def test_no_lesson_needs_a_name_from_a_solution(page, course):
+    assert not unknown_names(
+        [cell for cell in read_cells(course / page) if not is_self_check(cell)]
+    )
+
+
+@pytest.mark.course
+@pytest.mark.parametrize("page", CHAPTERS[:2])
+def test_an_unanswered_copy_runs_to_its_end_in_jupyter(page, course):
     output = run_all(nbformat.read(course / page, 4), (course / page).parent)
     assert output.count(UNANSWERED) == sum(map(is_self_check, read_cells(NBS / page)))

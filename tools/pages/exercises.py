@@ -1,12 +1,15 @@
 """Find a chapter's solutions, and say where its exercises depart from the agreed shape."""
 
+import ast
 import re
 
-from tools.cells import Cell, defined_names, needed_names, prose_of
+from tools.cells import Cell, calls, defined_names, needed_names, prose_of
 
 SOLUTION = '::: {.callout-tip collapse="true" title="Solution"}'
 SELF_CHECK = "# Self-check"
+WRONG_ANSWERS = "# Wrong answers"
 FEWEST_EXERCISES = 3
+FEWEST_WRONG_ANSWERS = 2
 
 _LOOKS_LIKE_SOLUTION = re.compile(
     r"^\s*(?::{3,}.*|#+\s*)\bsolution\b(?:[\"'}:].*|[\s\d]*)$", re.I | re.M
@@ -53,16 +56,40 @@ def answer_names(cells: list[Cell], check: int) -> set[str]:
     return needed_names(cells[check].tree.body) & _defined(solved)
 
 
-def exercise_faults(cells: list[Cell]) -> list[str]:
+def wrong_answers(cells: list[Cell], check: int) -> list[str]:
+    """The mistakes that the self-check in cell `check` must reject: a statement for each."""
+    following = [cell for cell in cells[check + 1 : check + 2] if cell.hidden and not cell.runs]
+    listed = [cell for cell in following if cell.text.startswith(WRONG_ANSWERS)]
+    return [ast.unparse(statement) for cell in listed for statement in cell.tree.body]
+
+
+def _self_check_faults(cells: list[Cell], check: int) -> list[str]:
+    tree, faults = cells[check].tree, []
+    assertions = [node for node in ast.walk(tree) if isinstance(node, ast.Assert)]
+    if not cells[check].runs or not assertions:
+        faults.append("the self-check asserts nothing in an ordinary run")
+    if any(assertion.msg is None for assertion in assertions):
+        faults.append("an assertion of the self-check gives no hint")
+    if not any(calls(last, "print") for last in tree.body[-1:]):
+        faults.append('the self-check does not end with print("Correct.")')
+    if len(wrong_answers(cells, check)) < FEWEST_WRONG_ANSWERS:
+        faults.append(
+            f"no cell with `#| hide`, `#| eval: false` and '{WRONG_ANSWERS}' follows the "
+            f"self-check, with {FEWEST_WRONG_ANSWERS} or more of them"
+        )
+    return faults
+
+
+def exercise_faults(cells: list[Cell], fewest: int = FEWEST_EXERCISES) -> list[str]:
     """What keeps a chapter's exercises from making a sound student copy."""
     found = solutions(cells)
     hidden = {i for solution in found for i in solution}
     prose = "\n".join(prose_of(cell.text) for cell in cells if cell.kind == "markdown")
     faults = []
-    if not re.search(r"^## Exercises$", prose, re.M):
+    if (found or fewest) and not re.search(r"^## Exercises$", prose, re.M):
         faults.append("there is no heading '## Exercises'")
-    if len(found) < FEWEST_EXERCISES:
-        faults.append(f"there are {len(found)} solutions, not {FEWEST_EXERCISES} or more")
+    if len(found) < fewest:
+        faults.append(f"there are {len(found)} solutions, not {fewest} or more")
     if len(re.findall(r"^### Exercise", prose, re.M)) != len(found):
         faults.append("exercises and solutions differ in number")
     asked: set[str] = set()
@@ -74,9 +101,9 @@ def exercise_faults(cells: list[Cell]) -> list[str]:
         if check == len(cells) or not is_self_check(cells[check]):
             faults.append(f"{label}: no '{SELF_CHECK}' cell follows the solution")
             continue
-        if not cells[check].runs or not re.search(r"\bassert", cells[check].text):
-            faults.append(f"{label}: the self-check asserts nothing in an ordinary run")
-        lesson = _defined([c for i, c in enumerate(cells[:check]) if i not in hidden and c.runs])
+        faults += [f"{label}: {fault}" for fault in _self_check_faults(cells, check)]
+        before = [c for i, c in enumerate(cells[:check]) if i not in hidden]
+        lesson = _defined([cell for cell in before if cell.runs and not cell.hidden])
         answers = answer_names(cells, check)
         if not answers - lesson - asked:
             faults.append(f"{label}: its answers {sorted(answers)} exist before it is answered")

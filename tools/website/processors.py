@@ -1,16 +1,22 @@
 """The steps that nbdev adds when it prepares a notebook for the site (`doc_procs`)."""
 
 import ast
+import json
+import re
 from functools import cache
 from importlib import import_module
 from itertools import groupby
 from pathlib import Path
 from typing import Any
 
+import yaml
+from fastcore.nbio import mk_cell
 from nbdev.config import get_config
 
-from tools.cells import calls, read_cells
-from tools.symbols import Entry, link_symbols, symbol_index
+from tools.cells import calls, chapter_number, read_cells
+from tools.pages.shown import shown_cells
+from tools.website.frames import slider_markup
+from tools.website.symbols import Entry, link_symbols, symbol_index
 
 SLOW_NOTE = "# A long run: the tests skip this cell, and its output is stored."
 
@@ -85,3 +91,65 @@ def shorten_docstrings(cell: Any) -> None:
                 doc = node.body[0]
                 lines[doc.lineno - 1 : doc.end_lineno] = [f'{" " * doc.col_offset}"""{summary}"""']
     cell.source = "\n".join(lines)
+
+
+class ShowCells:
+    """Show each cell that a reader needs, with directives that both renderers can read."""
+
+    def __init__(self, nb: Any) -> None:
+        self.nb = nb
+
+    def end(self) -> None:
+        """Put back the source and the set-up of the internals, which nbdev has taken out."""
+        place = len(self.nb.cells)
+        for cell in reversed(shown_cells(Path(self.nb.path_))[1:]):
+            ids = [kept.get("id") for kept in self.nb.cells]
+            if cell.id in ids:
+                place = ids.index(cell.id)
+            else:
+                self.nb.cells.insert(place, mk_cell(cell.text, id=cell.id))
+            if cell.kind == "code":
+                source = {"code-fold": "show", "code-summary": "Source"} if cell.exported else {}
+                own = {name: cell.option(name) for name in cell.directives if cell.option(name)}
+                # The renderers read the directives as YAML, in which a caption needs quotes.
+                lines = [
+                    f"#| {name}: {text if text in ('true', 'false') else json.dumps(text)}"
+                    for name, text in {**source, **own}.items()
+                ]
+                code = re.sub(r"\A(#\|.*\n)*", "", self.nb.cells[place].source)
+                self.nb.cells[place].source = "\n".join([*lines, code])
+
+
+class AddSliders:
+    """Replace the stored figure of each slider's cell by all its frames."""
+
+    def __init__(self, nb: Any) -> None:
+        self.markup = slider_markup(Path(nb.path_))
+
+    def __call__(self, cell: Any) -> None:
+        if html := self.markup.get(cell.get("id")):
+            data = {"text/html": html}
+            cell.outputs = [{"output_type": "display_data", "data": data, "metadata": {}}]
+            cell.source = re.sub(r"(?m)^#\| (fig-|slider).*\n", "", cell.source)
+
+
+class MarkChapter:
+    """Put a chapter's number in its title, and fold its reference entries out of the lesson."""
+
+    def __init__(self, nb: Any) -> None:
+        self.nb, self.number = nb, chapter_number(Path(nb.path_))
+
+    def __call__(self, cell: Any) -> None:
+        if self.number is None:
+            return
+        if cell is self.nb.cells[0]:
+            head = {**self.nb.frontmatter_}
+            head["title"] = f"{self.number}. {head['title']}"
+            cell.source = f"---\n{yaml.safe_dump(head)}---\n"
+        for output in cell.get("outputs", []):
+            text = "".join(output.get("data", {}).get("text/markdown", ""))
+            if entry := re.match(r'(<span id="api-.*"></span>)\s+#+ `(.*)`\n', text):
+                output["data"]["text/markdown"] = (
+                    f"<details>\n<summary>Reference: <code>{entry[2]}</code></summary>\n\n"
+                    f"{entry[1]}\n{text[entry.end() :]}\n\n</details>"
+                )

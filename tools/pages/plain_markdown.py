@@ -41,7 +41,7 @@ def stored_outputs(cell: Cell, keep_image: Callable[[str], str]) -> list[str]:
     for output in cell.outputs:
         data = output.get("data", {})
         if "image/png" in data:
-            alt = cell.directives.get("fig-alt", "Figure").strip("\"'")
+            alt = cell.option("fig-alt") or "Figure"
             blocks.append(f"![{alt}]({keep_image(''.join(data['image/png']))})")
         elif "text/markdown" in data:
             blocks.append("".join(data["text/markdown"]))

@@ -6,7 +6,7 @@ import re
 from pathlib import Path
 
 from tools.cells import ROOT, edit_prose, read_cells
-from tools.plain_markdown import code_block, stored_outputs, without_callouts
+from tools.pages.plain_markdown import code_block, stored_outputs, without_callouts
 
 NOTICE = "<!-- Written by `python tools/docs.py`. Edit nbs/index.ipynb, not this file. -->"
 FIGURE = "nbs/images/readme-{}.png"
