@@ -62,6 +62,17 @@ def as_size(size: Any, columns: int = 1) -> int:
     return count
 
 
+def as_rng(rng: Any) -> np.random.Generator:
+    """The Generator for a seed. A Generator is returned as it is."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError):
+        raise DataError(
+            "rng must be a seed (a whole number of 0 or more), a numpy Generator or None, "
+            f"not {rng!r:.60}."
+        ) from None
+
+
 def as_number(value: Any, name: str) -> float:
     """One finite number."""
     if isinstance(value, np.ndarray) and value.ndim == 0:

@@ -7,15 +7,19 @@ __all__ = []
 
 # %% ../../nbs/05_internals/cli/console.ipynb #468f1663
 import re
+import shlex
 import shutil
 import sys
 import textwrap
+from ast import literal_eval
+from contextlib import suppress
 from typing import Any
 
 from ._files import printable
 
 # %% ../../nbs/05_internals/cli/console.ipynb #3b5e26eb
 READING_OPTIONS = (
+    "index",
     "na_values",
     "sheet",
     "decimal",
@@ -26,23 +30,48 @@ READING_OPTIONS = (
     "encoding",
     "price",
 )
-_OPTIONS = (*READING_OPTIONS, "columns", "max_gap", "method", "margins", "threshold", "dependence")
-_SETTING = re.compile(rf"""(?<![\w'"])({"|".join(_OPTIONS)})=(\[.*?\]|'.*?'|[\w.]*\w)""")
+_OPTIONS = (
+    *READING_OPTIONS,
+    "columns",
+    "max_gap",
+    "method",
+    "margins",
+    "threshold",
+    "dependence",
+    "gap",
+    "peak",
+    "window",
+)
+_SETTING = re.compile(rf"""(?<![\w'"])({"|".join(_OPTIONS)})=(\{{.*?\}}|\[.*?\]|'.*?'|[\w.]*\w)""")
 
 
 def _as_flag(match: re.Match[str]) -> str:
     name, value = match.groups()
     if name == "dayfirst":
         return "--dayfirst" if value == "True" else "--no-dayfirst"
+    if (name, value) == ("index", "False"):
+        return "--no-index"
+    if value.startswith("{"):  # marks by column
+        with suppress(ValueError, SyntaxError, TypeError):
+            pairs = [
+                f"{key}={mark}" for key, marks in literal_eval(value).items() for mark in marks
+            ]
+            return " ".join(f"--na-values {shlex.quote(pair)}" for pair in pairs)
+        return match[0]
     flag = "--" + name.replace("_", "-")
     if value.startswith("["):
         return " ".join(f"{flag}={item}" for item in value[1:-1].split(", "))
     return f"{flag} {value}"
 
 
+def in_flags(message: str) -> str:
+    """A message, with the library's options put as flags."""
+    return _SETTING.sub(_as_flag, message)
+
+
 def say(kind: str, message: str) -> None:
     """Print one message. It is wrapped only for a person to read."""
-    line = printable(f"{kind}: {_SETTING.sub(_as_flag, message)}")
+    line = printable(f"{kind}: {in_flags(message)}")
     if sys.stderr.isatty():
         width = min(shutil.get_terminal_size().columns, 100)
         line = textwrap.fill(line, width, subsequent_indent="  ", break_on_hyphens=False)

@@ -6,199 +6,18 @@
 __all__ = []
 
 # %% ../../nbs/04_reference/09_command_line.ipynb #bdfce29f
-import argparse
-import csv
 import io
 import os
 import signal
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Any, NoReturn
+from contextlib import nullcontext
+from importlib import import_module
 
-from .. import __version__
 from ._console import Console, say
+from ._parser import parse
 from ..errors import DataError, DataWarning, FitWarning
-
-# %% ../../nbs/04_reference/09_command_line.ipynb #9cf802e7
-_EXAMPLES = {
-    "risk": "mgpsim risk --example eu_stocks\n"
-    "mgpsim risk prices.csv --prices --level 0.99 0.999 --intervals",
-    "stress": "mgpsim stress --example eu_stocks --target FTSE --given DAX=0.06 --given CAC=0.06",
-    "simulate": "mgpsim simulate --example wave_surge --size 10000 --output new.csv",
-    "report": "mgpsim report prices.xlsx --prices --output report.html",
-}
-_LEVEL = 0.9975
-
-
-class _Parser(argparse.ArgumentParser):
-    """Reports a wrong argument as it does any other bad input, in one line."""
-
-    def __init__(self, **options: Any) -> None:
-        formatter = argparse.RawDescriptionHelpFormatter
-        super().__init__(allow_abbrev=False, formatter_class=formatter, **options)
-
-    def error(self, message: str) -> NoReturn:
-        say("error", f"{message}. See '{self.prog} --help'.")
-        raise SystemExit(2)
-
-
-def _whole(text: str) -> int:
-    try:
-        value = int(text) if text.isdigit() else float(text)
-        if value >= 0 and value % 1 == 0:
-            return int(value)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 0 or more")
-
-
-def _setting(text: str) -> tuple[str, float]:
-    name, _, value = text.rpartition("=")
-    try:
-        if name:
-            return name.strip(), float(value)
-    except ValueError:
-        pass
-    raise argparse.ArgumentTypeError(f"{text!r} is not of the form COLUMN=0.3")
-
-
-def _add_data_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("the data").add_argument
-    add("file", nargs="?", help="a CSV, TSV, text or xlsx file in which large is bad")
-    add("--example", choices=["eu_stocks", "wave_surge", "uk_banks"], help="use example data")
-    add("--prices", action="store_true", help="the file holds prices: turn them into losses")
-    add("--log-losses", action="store_true", help="with prices: log losses, not simple ones")
-    add("--columns", nargs="+", action="extend", metavar="NAME", help="use only these columns")
-
-    add = parser.add_argument_group("the model").add_argument
-    add(
-        "--margins",
-        nargs="+",
-        default=["gpd"],
-        metavar="KIND",
-        help="gpd (default), t or empirical; one, or one a column",
-    )
-    add(
-        "--threshold",
-        nargs="+",
-        default=["0.9"],
-        metavar="P",
-        help="where extremes start (default 0.9); one, or one a column",
-    )
-    add(
-        "--dependence",
-        choices=["mgp", "drift"],
-        default="mgp",
-        help="the paper's model (default), or one that can weaken with the level",
-    )
-
-    add = parser.add_argument_group(
-        "reading a file (a message asks when one is needed)"
-    ).add_argument
-    add(
-        "--na-values", action="append", metavar="MARK", help="a mark of a missing value; repeatable"
-    )
-    add("--sheet", metavar="NAME", help="the sheet of a workbook")
-    add("--decimal", metavar="MARK", help="the decimal mark, '.' or ','")
-    add("--dayfirst", action=argparse.BooleanOptionalAction, help="01/02/2024 is 1 February")
-    add("--date-format", metavar="FORMAT", help="a strptime format, such as %%y%%m%%d")
-    add("--header-row", type=_whole, metavar="N", help="the row of names, from 1; 0 for none")
-    add("--sep", metavar="CHARACTER", help="the character between cells")
-    add("--encoding", metavar="NAME", help="the text's encoding, such as cp1250")
-    add("--price", metavar="FIELD", help="the field of a yfinance file, such as Close")
-    add("--max-gap", metavar="TIME", help="the longest step that is one period, such as '10 days'")
-
-
-def _parser() -> argparse.ArgumentParser:
-    def examples(*names: str) -> str:
-        return "examples:" + "".join(f"\n{_EXAMPLES[name]}" for name in names).replace("\n", "\n  ")
-
-    parser = _Parser(
-        prog="mgpsim",
-        description="How bad does it get when several things go wrong at once?",
-        epilog=examples(*_EXAMPLES),
-    )
-    parser.add_argument("--version", action="version", version=f"mgpsim {__version__}")
-    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    risk, stress, simulate, report = every = [
-        commands.add_parser(
-            name,
-            help=summary,
-            description=f"{summary[0].upper()}{summary[1:]}.",
-            epilog=examples(name),
-        )
-        for name, summary in {
-            "risk": "print VaR, ES, MMES and DCTE for each column",
-            "stress": "print what happens to one column, given others",
-            "simulate": "write new extreme rows to a CSV file",
-            "report": "write a self-contained HTML report",
-        }.items()
-    ]
-
-    add = risk.add_argument
-    add("--level", nargs="+", action="extend", metavar="P", help=f"one or more (default {_LEVEL})")
-    add(
-        "--method",
-        choices=["exact", "observed", "simulated", "extended"],
-        default="exact",
-        help="the estimator (default exact)",
-    )
-    add("--size", type=_whole, default=10_000, metavar="N", help="rows, if the method simulates")
-    add = stress.add_argument
-    add("--target", required=True, metavar="COLUMN", help="the column to ask about")
-    add(
-        "--given",
-        required=True,
-        action="append",
-        type=_setting,
-        metavar="COLUMN=VALUE",
-        help="part of the scenario (for prices, a loss); repeatable",
-    )
-    add("--method", choices=["local", "paper"], default="local", help="paper is Algorithm 2")
-    add("--reference", metavar="COLUMN", help="Algorithm 2's reference column")
-    simulate.add_argument("--size", type=_whole, default=10_000, metavar="N", help="rows to write")
-    report.add_argument(
-        "--level", type=float, default=_LEVEL, metavar="P", help=f"default {_LEVEL}"
-    )
-    for command in (risk, stress):
-        command.add_argument("--format", choices=["table", "csv", "json"], default="table")
-        command.add_argument("--intervals", action="store_true", help="add 95%% intervals")
-    for command in (simulate, report):
-        command.add_argument("--output", required=True, metavar="FILE", help="the file to write")
-    for command in (risk, stress, report):
-        add = command.add_argument
-        add("--resamples", type=_whole, default=999, metavar="N", help="refits for an interval")
-        add("--jobs", type=int, default=1, metavar="N", help="processes for them; -1 for all cores")
-    for command in every:
-        seed, default = (None, "a new one each time") if command is simulate else (0, "0")
-        command.add_argument(
-            "--seed", type=_whole, default=seed, metavar="N", help=f"default {default}"
-        )
-        _add_data_options(command)
-    return parser
-
-
-def _parse(argv: Sequence[str] | None) -> argparse.Namespace:
-    parser = _parser()
-    args = parser.parse_args(argv)
-    for option in ("columns", "margins", "threshold", "level"):
-        if not isinstance(values := getattr(args, option, None), list):
-            continue
-        if args.file is args.example is None and len(values) > 1 and os.path.isfile(values[-1]):
-            args.file = values.pop()  # the list ran on into the file's name
-        if len(values) == 1:
-            values = [item.strip() for item in next(csv.reader(values))] or [""]
-        try:
-            numeric = option in ("threshold", "level")
-            setattr(args, option, [float(value) for value in values] if numeric else values)
-        except ValueError:
-            parser.error(f"--{option} takes probabilities such as 0.99, not {' '.join(values)!r}")
-    if (args.file is None) == (args.example is None):
-        parser.error("give either a file or --example NAME")
-    if args.command == "risk":
-        args.level = args.level or [_LEVEL]
-    return args
 
 # %% ../../nbs/04_reference/09_command_line.ipynb #f1a7de59
 def _explain(error: Exception) -> str:
@@ -213,22 +32,25 @@ def _explain(error: Exception) -> str:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run the `mgpsim` command, and return its exit status."""
-    args, console = _parse(argv), Console()
+    args, console = parse(argv), Console()
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     if argv is None:  # the process is ours
-        signal.signal(signal.SIGTERM, signal.default_int_handler)  # so a draft file is removed
-        if not sys.stderr.isatty():
-            os.environ.setdefault("TQDM_DISABLE", "1")  # no progress bar in a log
+        for name in ("SIGTERM", "SIGHUP"):  # unwind, so that a draft file is removed
+            if (
+                hasattr(signal, name)
+                and signal.getsignal(number := getattr(signal, name)) == signal.SIG_DFL
+            ):
+                signal.signal(number, signal.default_int_handler)
     try:
-        from mgpsim.cli import _commands
+        from mgpsim.uncertainty._progress import no_bars
 
-        with warnings.catch_warnings():
+        with warnings.catch_warnings(), nullcontext() if sys.stderr.isatty() else no_bars():
             warnings.simplefilter("always", DataWarning)
             warnings.simplefilter("always", FitWarning)
             warnings.showwarning = console.warn
-            getattr(_commands, args.command)(args, console)
+            import_module(f"mgpsim.cli._{args.command}").run(args, console)
         sys.stdout.flush()
     except BrokenPipeError:  # the reader, such as `head`, has had enough
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

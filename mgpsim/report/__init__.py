@@ -6,201 +6,13 @@
 __all__ = ['to_html']
 
 # %% ../../nbs/04_reference/08_report.ipynb #e6f211e8
-import base64
-import io
-import warnings
-from collections.abc import Callable, Iterable, Sequence
-from html import escape
-from typing import Any
+from collections.abc import Iterable
 
-import numpy as np
-import pandas as pd
-
-from .. import __version__
-from .._checks import Seed, as_count, as_probability, listing
-from ..errors import DataError, DataWarning, FitWarning
+from .._checks import Seed, as_count, as_probability, as_rng, warn
+from ..errors import DataError, FitWarning
 from ..model._tail_model import TailModel, dependence_of
-from ._words import MEANINGS, failures, number, rarity
-from ..uncertainty import Uncertainty
-
-# %% ../../nbs/04_reference/08_report.ipynb #5fa03059
-_CSS = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 54rem; margin: 2rem auto;
-  padding: 0 1rem; overflow-wrap: break-word; }
-h1 { margin-bottom: 0; line-height: 1.2; } h2 { margin-top: 2.2rem; break-after: avoid; }
-.scroll { overflow-x: auto; } table { border-collapse: collapse; margin: 0.5rem 0; }
-th, td { padding: 0.35rem 0.9rem; border-bottom: 1px solid #ddd; text-align: right;
-  vertical-align: top; font-variant-numeric: tabular-nums; }
-th:first-child, td:first-child { text-align: left; padding-left: 0; }
-small, .quiet { color: #555; } small { white-space: nowrap; }
-.verdict { border-left: 4px solid #009E73; background: #f6f6f6; padding: 0.6rem 1rem; }
-.failed { border-color: #D55E00; } img { max-width: 100%; height: auto; } li { margin: 0.3rem 0; }
-"""
-_CHECKS = {
-    "margin": "the fit of a column's tail",
-    "dependence": "whether columns stay as closely tied in rarer events",
-    "clustering": "whether extremes are spread evenly in time",
-    "sample_size": "whether there are enough extremes",
-}
-
-
-def _text(value: object) -> str:
-    return escape(str(value))
-
-
-def _bullets(items: Iterable[str]) -> str:
-    return "<ul>" + "".join(f"<li>{item}</li>" for item in items) + "</ul>"
-
-
-def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
-    head = "".join(f"<th>{cell}</th>" for cell in header)
-    body = "".join("<tr>" + "".join(f"<td>{c}</td>" for c in row) + "</tr>" for row in rows)
-    return f'<div class="scroll"><table><tr>{head}</tr>{body}</table></div>'
-
-
-def _figure(draw: Callable[[Any], object], rows: int, columns: int, description: str) -> str:
-    from matplotlib.figure import Figure
-
-    size = (6, 3.6) if rows * columns == 1 else (min(3.4 * columns, 9), min(2.8 * rows, 8))
-    figure, image = Figure(figsize=size, layout="constrained"), io.BytesIO()
-    axes = figure.subplots(rows, columns)
-    for ax in figure.axes:
-        ax.spines[["top", "right"]].set_visible(False)
-    draw(axes)
-    figure.savefig(image, format="png", dpi=144, metadata={"Software": None})
-    data = base64.b64encode(image.getvalue()).decode()
-    return (
-        f'<img alt="{description}" width="{96 * size[0]:.0f}" src="data:image/png;base64,{data}">'
-    )
-
-
-def _value(value: Any) -> str:
-    return number(value, 3) if np.isfinite(value) else "infinite" if value > 0 else "unknown"
-
-# %% ../../nbs/04_reference/08_report.ipynb #909cee0b
-def _in_short(risk: pd.DataFrame, bands: Uncertainty | None, level: float, joint: float) -> str:
-    def mean(name: Any, metric: str) -> str:
-        if risk.at[name, metric] == np.inf:
-            return "has a tail so heavy that <b>it has no average</b>"
-        text = f"averages <b>{_value(risk.at[name, metric])}</b>"
-        if bands:
-            low, high = (_value(end.at[name, metric]) for end in (bands.low, bands.high))
-            text += f" (plausibly {low} to {high})"
-        return text
-
-    names = risk.index[:6]
-    alone = [
-        f"{_text(name)} passes {_value(risk.at[name, 'VaR'])}, and then {mean(name, 'ES')}."
-        for name in names
-    ]
-    together = [f"{_text(name)} {mean(name, 'DCTE')}." for name in names]
-    often = (
-        f"about once in {number(float(f'{1 / joint:.2g}'), 2)} observations" if joint else "never"
-    )
-    more = "<p>The table has the other columns.</p>" if len(risk) > len(names) else ""
-    return (
-        f"<h2>In short</h2><p>Taken alone, about {rarity(level)}:</p>{_bullets(alone)}"
-        f"<p>All {len(risk)} columns pass those values at the same time {often}, by this model. "
-        f"When they do:</p>{_bullets(together)}{more}"
-    )
-
-
-def _verdict(checks: pd.DataFrame, cautions: Iterable[str]) -> str:
-    reasons = []
-    if len(failed := checks.loc[~checks["ok"], "check"].unique()):
-        reasons.append(f"These checks failed: {'; '.join(_CHECKS[check] for check in failed)}.")
-    if count := len(set(cautions)):
-        reasons.append("There is a warning." if count == 1 else f"There are {count} warnings.")
-    if not reasons:
-        return '<p class="verdict">All checks of the model passed, with no warning.</p>'
-    return (
-        '<p class="verdict failed"><b>Read these numbers with care.</b> '
-        f"{' '.join(reasons)} The details are below.</p>"
-    )
-
-
-def _risk_table(risk: pd.DataFrame, bands: Uncertainty | None, level: float) -> str:
-    cells = risk.map(_value)
-    about = ""
-    if bands:
-        cells += (
-            "<br><small>" + bands.low.map(_value) + " to " + bands.high.map(_value) + "</small>"
-        )
-        about = (
-            f" Under each is its 95% confidence interval, from {bands.n_resamples:,} refits. It "
-            "shows the error that comes from having few data, not the error of a wrong model."
-        )
-    rows = [[_text(name), *row] for name, row in cells.iterrows()]
-    return (
-        f"<h2>The risk table</h2><p>The level is {level:.12g}: {rarity(level)}. Values are in the "
-        f"units of the data, and large is bad.{about}</p>{_table(['Column', *risk.columns], rows)}"
-        + _bullets(f"<b>{metric}</b>, {meaning}." for metric, meaning in MEANINGS.items())
-    )
-
-
-def _trust(checks: pd.DataFrame, cautions: Iterable[str]) -> str:
-    items = [
-        f"<b>Failed: {check.replace('_', ' ')} ({_text(listing(subjects))}).</b> {_text(advice)}"
-        for check, subjects, advice in failures(checks)
-    ]
-    items += [f"<b>Warning.</b> {_text(caution)}" for caution in dict.fromkeys(cautions)]
-    return (
-        f"<h2>How far to trust it</h2><p>{checks['ok'].sum()} of {len(checks)} checks passed. They "
-        f"look at {'; '.join(_CHECKS.values())}. No check can tell whether the future will be like "
-        f"this record.</p>{_bullets(items) if items else ''}"
-    )
-
-
-def _data(model: TailModel, notes: Iterable[str]) -> str:
-    data, span = model.data, ""
-    if isinstance(data.index, pd.DatetimeIndex):
-        span = f", from {data.index.min():%Y-%m-%d} to {data.index.max():%Y-%m-%d}"
-    rows = [
-        [_text(name), number(cut), number(largest), _text(repr(margin))]
-        for (name, margin), cut, largest in zip(
-            model.margins.items(), model.thresholds, data.max(), strict=True
-        )
-    ]
-    return (
-        f"<h2>The data</h2><p>The model uses {len(data):,} rows{span}. In "
-        f"{len(model.excesses):,} of them at least one column is above its threshold: these are "
-        f"the extreme rows.</p>{_bullets(map(_text, notes))}"
-        + _table(["Column", "Threshold", "Largest value", "Fitted margin"], rows)
-    )
-
-
-def _figures(model: TailModel, rng: np.random.Generator) -> str:
-    from mgpsim import plots
-
-    names = list(model.columns)
-    single, paired = names[:9], names[:5]
-    across = len(single) if len(single) <= 3 else 2 if len(single) == 4 else 3
-
-    def margins(axes: Any) -> None:
-        for ax in axes.flat[len(single) :]:
-            ax.set_visible(False)
-        for name, ax in zip(single, axes.flat, strict=False):
-            plots.qq(model, name, ax=ax)
-
-    def only(shown: list[Any]) -> str:
-        return f" This shows the first {len(shown)} columns." if shown != names else ""
-
-    side = len(paired) - 1
-    return (
-        "<h2>The margins: does each column's tail fit?</h2><p>Each point is one of a column's "
-        "largest values, against what the model expects. Points near the line, or inside the "
-        f"band, mean a good fit.{only(single)}</p>"
-        + _figure(margins, -(-len(single) // across), across, "Observed against fitted quantiles")
-        + "<h2>Tail dependence: do the extremes come together?</h2><p>When one column is extreme, "
-        "this is how often another is too. Rarer events are to the right. If the observed curve "
-        f"falls below the model's, the model overstates joint risk.{only(paired)}</p>"
-        + _figure(lambda ax: plots.chi(model, paired, ax=ax), 1, 1, "Tail dependence by level")
-        + "<h2>Simulated against observed</h2><p>Extreme rows from the record, and new ones from "
-        f"the model. The two clouds should have the same shape.{only(paired)}</p>"
-        + _figure(
-            lambda ax: plots.pairs(model, paired, rng=rng, ax=ax), side, side, "Pairs of columns"
-        )
-    )
+from ._page import noting, page, trust, verdict
+from ._tail_sections import data_section, figures, in_short, risk_table
 
 # %% ../../nbs/04_reference/08_report.ipynb #11044da0
 def to_html(
@@ -222,33 +34,30 @@ def to_html(
         Plain text: the heading, sentences on the data, and warnings from reading and fitting.
         Warnings that arise while the report is made are printed in it too.
     n_resamples, n_jobs, rng
-        As in `TailModel.uncertainty`.
+        As in `TailModel.uncertainty`. For a table of more than 500,000 values, the default of 999
+        refits is cut to 199, and the page says so. Any other number is used as it is.
     """
-    level, rng = as_probability(level, "level"), np.random.default_rng(rng)
-    n_resamples = as_count(n_resamples, "n_resamples")
+    level, rng = as_probability(level, "level"), as_rng(rng)
+    n_resamples, dependence = as_count(n_resamples, "n_resamples"), dependence_of(model)
     notes, cautions = ([v] if isinstance(v, str) else list(v) for v in (notes, cautions))
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    if n_resamples == 999 and dependence.sample.x.size > 500_000:
+        n_resamples = 199
+        notes.append("The table is large, so the intervals use 199 refits in place of 999.")
+    with noting(cautions):
         risk, checks, bands = model.risk(level), model.diagnose(), None
         try:
             bands = model.uncertainty(
                 lambda m: m.risk(level), n_resamples=n_resamples, n_jobs=n_jobs, rng=rng
             )
         except DataError as error:
-            warnings.warn(f"The report has no intervals. {error}", FitWarning, stacklevel=2)
-        joint, figures = model.probability(risk["VaR"].to_dict()), _figures(model, rng)
-    for message, category in {str(w.message): w.category for w in caught}.items():
-        warnings.warn(message, category, stacklevel=2)
-        cautions += [message] * issubclass(category, DataWarning | FitWarning)
-    return (
-        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
-        '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<title>{_text(title)}</title><style>{_CSS}</style></head><body><h1>{_text(title)}</h1>\n"
-        f"{_in_short(risk, bands, level, joint)}{_verdict(checks, cautions)}\n"
-        f"{_risk_table(risk, bands, level)}\n"
-        f"{_trust(checks, cautions)}\n{_data(model, notes)}\n{figures}\n"
-        f'<p class="quiet">Made by mgpsim {__version__}, with dependence '
-        f"{_text(repr(dependence_of(model).name))}, after Madhar, Legrand and Thomas "
-        "(2024), <i>Assessing Extreme Risk using Stochastic Simulation of Extremes</i>.</p>"
-        "</body></html>\n"
-    )
+            warn(f"The report has no intervals. {error}", FitWarning)
+        joint, drawn = model.probability(risk["VaR"].to_dict()), figures(model, rng)
+    sections = [
+        in_short(risk, bands, level, joint),
+        verdict(checks, cautions),
+        risk_table(risk, bands, level),
+        trust(checks, cautions),
+        data_section(model, notes),
+        drawn,
+    ]
+    return page(title, sections, dependence.name)

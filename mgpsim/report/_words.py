@@ -11,10 +11,10 @@ from typing import Any
 
 # %% ../../nbs/05_internals/report/words.ipynb #4b2f61e2
 MEANINGS = {
-    "VaR": "value at risk: the value that the column passes that rarely",
-    "ES": "expected shortfall: the column's mean when it passes its VaR",
-    "MMES": "multivariate marginal ES: its mean when all the other columns pass theirs",
-    "DCTE": "dependent conditional tail expectation: its mean when all columns pass theirs",
+    "VaR": "value at risk: the value that the column exceeds that rarely",
+    "ES": "expected shortfall: the column's mean when it exceeds its VaR",
+    "MMES": "multivariate marginal ES: its mean when all the other columns exceed theirs",
+    "DCTE": "dependent conditional tail expectation: its mean when all columns exceed theirs",
 }
 
 

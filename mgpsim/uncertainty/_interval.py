@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._checks import Floats, Ints, Seed, as_count, as_probability, frozen, warn
+from .._checks import Floats, Ints, Seed, as_count, as_probability, as_rng, frozen, warn
 from ..errors import DataError, FitWarning
 from mgpsim.uncertainty._replicates import (
     Layout,
@@ -132,7 +132,7 @@ def interval(
         raise DataError("statistic must be a function of a model, as in lambda m: m.risk(0.999).")
     confidence = as_probability(confidence_level, "confidence_level")
     count, jobs = as_count(n_resamples, "n_resamples", least=2), as_jobs(n_jobs)
-    seed = np.random.default_rng(rng).integers(2**32, size=4).tolist()
+    seed = as_rng(rng).integers(2**32, size=4).tolist()
 
     layout = Layout.of(value := statistic(model))
     estimate = layout.flatten(value)

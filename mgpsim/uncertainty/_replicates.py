@@ -7,19 +7,21 @@ __all__ = []
 
 # %% ../../nbs/05_internals/uncertainty/replicates.ipynb #890b21a2
 import numbers
+import threading
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed, effective_n_jobs
-from tqdm import tqdm
+from joblib.parallel import get_active_backend
 
 from .._checks import Floats, listing
 from ..errors import DataError
 from ..margins import Margin
+from ._progress import progress
 
 # %% ../../nbs/05_internals/uncertainty/replicates.ipynb #5d6f87e7
 def as_jobs(n_jobs: Any) -> int:
@@ -99,6 +101,9 @@ class Layout:
         )
 
 # %% ../../nbs/05_internals/uncertainty/replicates.ipynb #af189d98
+_WARNING_FILTERS = threading.RLock()
+
+
 class Outcome(NamedTuple):
     """A replicate's numbers or its error, and its first warning."""
 
@@ -118,7 +123,7 @@ class Replicator:
 
     def __call__(self, i: int) -> Outcome:
         rng = np.random.default_rng([*self.seed, i])
-        with warnings.catch_warnings(record=True) as caught:
+        with _WARNING_FILTERS, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             try:
                 value = self.statistic(self.redraw(rng))
@@ -127,14 +132,15 @@ class Replicator:
         return Outcome(self.layout.flatten(value), warning=str(caught[0].message) if caught else "")
 
 
-PATIENCE = 2.0  # seconds before a progress bar appears
-
-
 def run(replicator: Replicator, count: int, n_jobs: int) -> list[Outcome]:
     """The first `count` replicates, in order."""
-    pool = Parallel(min(n_jobs, count), return_as="generator")
-    outcomes = pool(delayed(replicator)(i) for i in range(count))
-    return list(tqdm(outcomes, "Resampling", count, leave=False, unit="refit", delay=PATIENCE))
+    outcomes: Iterable[Outcome] = map(replicator, range(count))
+    if n_jobs > 1:
+        chosen = get_active_backend()[0]
+        suits = chosen.supports_return_generator and not getattr(chosen, "uses_threads", False)
+        pool = Parallel(min(n_jobs, count), None if suits else "loky", return_as="generator")
+        outcomes = pool(delayed(replicator)(i) for i in range(count))
+    return list(progress(outcomes, "Resampling", count, "refit"))
 
 # %% ../../nbs/05_internals/uncertainty/replicates.ipynb #25b052eb
 def ends(replicates: Floats, confidence_level: float) -> tuple[Floats, Floats]:
@@ -156,7 +162,7 @@ def notes_on_margins(margins: Sequence[Margin]) -> list[str]:
     if not (short := [margin.subject for margin in margins if np.isfinite(margin.y_limit)]):
         return []
     return [
-        f"An empirical margin ({listing(short)}) never passes the largest observation, so an "
+        f"An empirical margin ({listing(short)}) never exceeds the largest observation, so an "
         "interval for its tail is too short at the top. Use 'gpd' margins for intervals."
     ]
 

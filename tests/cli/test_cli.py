@@ -13,28 +13,11 @@ import pandas as pd
 import pytest
 
 import mgpsim
-from mgpsim.cli._main import main
 from mgpsim.synthetic import gumbel_t
+from tests.cli.conftest import DATA
 
-DATA = pd.DataFrame(gumbel_t(600, 2.5, df=(4, 4, 4), rng=0), columns=list("ABC"))
 MODEL = mgpsim.fit(DATA)
 ODD_NAMES = ["<script>alert(1)</script>", "=1+1", "$a_b$", "Société", "浪高"]
-
-
-@pytest.fixture
-def run(capsys, tmp_path, monkeypatch):
-    """Run a command in a folder that holds data.csv. It returns the status, output and errors."""
-    monkeypatch.chdir(tmp_path)
-    DATA.to_csv("data.csv", index=False)
-
-    def run(line, *more):
-        try:
-            status = main([*line.split(), *more])
-        except SystemExit as stop:
-            status = stop.code
-        return status, *capsys.readouterr()
-
-    return run
 
 
 @pytest.fixture
@@ -82,6 +65,35 @@ def test_stress_and_intervals(run, dependence):
     )
     row = json.loads(run(f"risk {common}")[1])["results"][0]
     assert row["ES_low"] < row["ES"] < float(row["ES_high"])
+
+
+def test_stress_without_a_target_shows_all_the_others(run):
+    table = pd.read_csv(
+        io.StringIO(run("stress data.csv --given B=3 --format csv")[1]), index_col=0
+    )
+    assert table["mean"].to_dict() == pytest.approx(
+        {c: MODEL.conditional(c, {"B": 3}).mean() for c in "AC"}
+    )
+    assert re.search(r"Given B = 3\n.*median.*\nA .*\nC ", run("stress data.csv --given B=3")[1])
+
+
+def test_returns_give_the_tail_of_losses_and_every_run_names_its_tail(run):
+    (-DATA).to_csv("returns.csv", index=False)
+    _, out, err = run("risk returns.csv --returns --format csv")
+    np.testing.assert_allclose(pd.read_csv(io.StringIO(out))["ES"], MODEL.risk(0.9975)["ES"])
+    assert "tail of falls" in err and "tail of falls" in run("risk --example eu_stocks")[2]
+    assert "tail of gains: add --returns" in run("simulate returns.csv --size 1 --output -")[2]
+
+
+def test_json_carries_the_warnings(run):
+    DATA.mask(DATA == DATA.iat[5, 1]).to_csv("holes.csv", index=False)
+    said = json.loads(run("risk holes.csv --format json")[1])
+    assert any("1 of 600 rows" in warning for warning in said["warnings"]) and said["notes"]
+
+
+def test_the_note_says_how_many_observations_a_simulation_stands_for(run):
+    share = (DATA > DATA.quantile(0.9)).any(axis=1).mean()
+    assert f"about {1000 / share:,.0f} obs" in run("simulate data.csv --size 1e3 --output x.csv")[2]
 
 
 def test_simulate_writes_the_librarys_rows(run):
@@ -132,6 +144,15 @@ def test_the_input_is_never_the_output(run, command):
         ("risk data.csv --margins normal", "'gpd'"),
         ("risk data.csv --prices", "zero"),
         ("risk data.csv --log-losses", "Add --prices"),
+        ("risk data.csv --jobs 0", "--jobs: '0' is not a number of processes"),
+        ("risk data.csv --dependence gauss", "choose from mgp, drift"),
+        ("risk data.csv --prices --returns", "not allowed with"),
+        ("risk --example eu_stocks --returns", "for files"),
+        ("risk - -", "only once"),
+        ("stress data.csv --given A=1 --given B=1 --given C=1", "none is left"),
+        ("simulate data.csv --size 1e9 --output x.csv", "--size 1,000,000,000 asks for 3,000,0"),
+        ("simulate data.csv --size 2e6 --output x.xlsx", "1,048,575 rows"),
+        ("report data.csv --output x.xlsx", "HTML"),
         ("risk data.csv --seed -1", "whole number"),
         ("stress data.csv --target A --given B", "COLUMN=0.3"),
         ("stress data.csv --target A --given B=nan", "finite"),

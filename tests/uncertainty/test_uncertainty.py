@@ -5,6 +5,7 @@ import itertools
 import pickle
 import warnings
 
+import joblib
 import numpy as np
 import pandas as pd
 import pytest
@@ -13,7 +14,7 @@ from scipy import stats
 import mgpsim
 from mgpsim import DataError, FitWarning
 from mgpsim.synthetic import gumbel_copula, gumbel_t
-from mgpsim.uncertainty import _replicates
+from mgpsim.uncertainty import _progress
 from mgpsim.uncertainty._resampling import as_block
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -279,7 +280,7 @@ def test_settings_that_shorten_the_interval_warn():
 
 @pytest.mark.parametrize(("patience", "shown"), [(np.inf, False), (0, True)])
 def test_the_bar_goes_to_stderr_and_only_on_long_work(patience, shown, monkeypatch, capsys):
-    monkeypatch.setattr(_replicates, "PATIENCE", patience)
+    monkeypatch.setattr(_progress, "PATIENCE", patience)
     interval(var)
     out, err = capsys.readouterr()
     assert out == "" and ("Resampling" in err if shown else err == "")
@@ -289,3 +290,18 @@ def test_an_interval_from_empirical_margins_says_that_it_is_too_short():
     with pytest.warns(FitWarning, match="column 'b'.* too short"):
         result = interval(var, mgpsim.fit(DATA, margins=["gpd", "empirical", "t"]))
     assert len(result.notes) == 1
+
+
+@pytest.mark.parametrize("backend", ["threading", "multiprocessing", "loky", "sequential"])
+def test_workers_give_the_same_result_under_every_backend(backend):
+    filters, handler = list(warnings.filters), warnings._showwarnmsg_impl
+    with joblib.parallel_config(backend=backend):
+        result = interval(lambda m: m.thresholds, n_jobs=2)
+    assert result.replicates.equals(interval(lambda m: m.thresholds).replicates)
+    assert (warnings.filters, warnings._showwarnmsg_impl) == (filters, handler)
+
+
+def test_a_callers_own_threads_leave_the_warnings_alone():
+    filters, handler = list(warnings.filters), warnings._showwarnmsg_impl
+    joblib.Parallel(3, backend="threading")(joblib.delayed(interval)(var) for _ in range(3))
+    assert (warnings.filters, warnings._showwarnmsg_impl) == (filters, handler)
