@@ -43,6 +43,10 @@ class Dependence(ABC):
 
     sample: Sample
     name: ClassVar[str]
+    whole: ClassVar[bool] = False  # it keeps the margins, and answers for ordinary scenarios too
+    steady: ClassVar[bool] = False  # it assumes that chi is constant above the threshold
+    averaged: ClassVar[bool] = False  # it already weighs several models by the data
+    most_columns: ClassVar[int | None] = None
     # What `diagnose` says of columns whose dependence weakens faster than this model's.
     advice: ClassVar[str] = (
         "part ways in the largest events faster than the model allows, so it may overstate their "
@@ -66,12 +70,35 @@ class Dependence(ABC):
     def conditional(self, target: int, given: dict[int, float]) -> Outcomes:
         """The distribution of the target, given other columns on the exponential scale."""
 
+    @classmethod
+    def check_columns(cls, d: int) -> None:
+        """Refuse more columns than the model can fit."""
+        if cls.most_columns is not None and d > cls.most_columns:
+            raise DataError(
+                f"dependence={cls.name!r} takes at most {cls.most_columns} columns, and the data "
+                f"have {d:,}. Fit the columns that the question is about, or use 'drift', which "
+                "has no limit."
+            )
+
+    @property
+    def rate(self) -> float:
+        """The probability of an extreme row: that of the rows which `draw` returns."""
+        return float(self.sample.extreme.mean())
+
+    def means(self, levels: Mapping[int, float], columns: Sequence[int]) -> Floats:
+        """Each of these columns' mean, in its own unit, where all of `levels` are exceeded."""
+        y, weights, rows = self._beyond_all(levels)
+        if not len(y):
+            raise DataError("The model has no point at which all those columns exceed.")
+        found = [np.average(self.sample.column(y[:, j], j, rows), weights=weights) for j in columns]
+        return np.where([self.sample.margins[j].tail_index < 1 for j in columns], found, np.inf)
+
     def parameters(self) -> str:
         """The fitted parameters, if there are any, as they follow the model's name in a display."""
         return ""
 
     def refit(self, sample: Sample, rng: np.random.Generator | None) -> Self:
-        """The model for a resample."""
+        """The model for a resample, or with no `rng` for other thresholds or other columns."""
         return self.fit(sample)
 
     def thinned(self, most: int) -> Self:
@@ -105,7 +132,9 @@ class Dependence(ABC):
         parts = [self.beyond(j, top) for j, level in levels.items() if level == top]
         y, weights = (np.concatenate([part[i] for part in parts]) for i in (0, 1))
         inside = (y[:, list(levels)] > np.array(list(levels.values()))).all(axis=1)
-        return Points(y[inside], weights[inside] / len(parts))
+        rows = [part.rows for part in parts if part.rows is not None]
+        kept = np.concatenate(rows)[inside] if rows else None
+        return Points(y[inside], weights[inside] / len(parts), kept)
 
     def probability(self, exceed: dict[int, float], how: str) -> float:
         """The probability that "all" or "any" exceed these values, which only extreme rows can."""
@@ -115,17 +144,11 @@ class Dependence(ABC):
     def tail_means(self, levels: Floats, columns: Sequence[int]) -> Floats:
         """A row of ES, MMES and DCTE for each of these columns. A missing mean is inf."""
         every, table = dict(enumerate(levels.tolist())), np.full((len(columns), 3), np.inf)
-        together = self._beyond_all(every)
+        table[:, 2] = self.means(every, columns)
         for row, j in zip(table, columns, strict=True):
             if (margin := self.sample.margins[j]).tail_index < 1:
-                others = self._beyond_all({k: level for k, level in every.items() if k != j})
-                if not len(together.y):
-                    raise DataError("The model has no point at which all the columns exceed.")
                 row[0] = margin.mean_from(levels[j : j + 1])[0]
-                row[1:] = [
-                    np.average(self.sample.column(part.y[:, j], j), weights=part.weights)
-                    for part in (others, together)
-                ]
+                row[1] = self.means({k: y for k, y in every.items() if k != j}, [j])[0]
         return table
 
     def spread(

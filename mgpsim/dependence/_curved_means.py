@@ -18,25 +18,35 @@ def carry(y: Floats, before: Floats, after: Floats) -> Floats:
     return np.asarray(y + np.interp(y, before, after - before))
 
 # %% ../../nbs/05_internals/dependence/curved_means.ipynb #6994cb5b
-_CUTS = 30 * np.linspace(0, 1, 25) ** 2.5
+CUTS = 30 * np.linspace(0, 1, 25) ** 2.5
 
 
 def _by_pieces(y: Floats, above: Floats, step: int) -> Floats:
     y, above = y[:, ::step], above[:, ::step]
     within = above[:, 1:] + np.diff(above) / np.expm1(-np.diff(y))
-    beyond = np.exp(-_CUTS[::step])
+    beyond = np.exp(-CUTS[::step])
     return np.asarray(within @ -np.diff(beyond) + above[:, -1] * beyond[-1])
 
 
-def mean_along(
-    path: Callable[[Floats], Floats], t: Floats, entry: Floats, margin: Margin, kept: Floats
-) -> Floats:
-    """Each path's mean given E > t. Its value is `kept` up to the distance `entry`."""
-    far = t.min() + 300  # beyond it a path has no weight, and its values could overflow
-    y = path(np.maximum(np.minimum(t, far), entry)[:, None] + _CUTS)
-    y[y < 1e-12] = 0  # rounding at the point of entry, which a heavy lower tail would magnify
+def mean_along(y: Floats, margin: Margin) -> Floats:
+    """Each path's mean, from its levels y at the distances `CUTS` beyond its starting point."""
+    y = np.where(y < 1e-12, 0, y)  # rounding at the start, which a heavy lower tail would magnify
     above = margin.mean_from(y.ravel()).reshape(y.shape)
     fine, coarse = _by_pieces(y, above, 1), _by_pieces(y, above, 2)
-    mean = fine + np.subtract(fine, coarse, out=np.zeros_like(t), where=np.isfinite(fine)) / 3
-    on_scale = np.exp(np.minimum(t - entry, 0))
-    return np.asarray(on_scale * mean + (1 - on_scale) * kept)
+    step = np.subtract(fine, coarse, out=np.zeros_like(fine), where=np.isfinite(fine))
+    return np.asarray(fine + step / 3)
+
+# %% ../../nbs/05_internals/dependence/curved_means.ipynb #e59ea4fe
+def tabulated(function: Callable[[Floats, Floats], Floats], levels: Floats, gaps: Floats) -> Floats:
+    """A smooth function of each path's level and gap, from a table."""
+    from scipy.interpolate import RectBivariateSpline  # only long records need it
+
+    found, near = np.empty(len(levels)), levels < 40
+    found[~near] = function(levels[~near], gaps[~near])
+    if near.any():
+        at, roots = np.log(np.maximum(levels[near], 1e-4)), np.sqrt(gaps[near])
+        rows = np.linspace(at.min(), at.max() + 0.1, 64)
+        columns = np.linspace(0, roots.max() + 0.01, 16)
+        table = function(np.exp(rows).repeat(16), np.tile(columns**2, 64)).reshape(64, 16)
+        found[near] = RectBivariateSpline(rows, columns, table).ev(at, roots)
+    return found

@@ -11,12 +11,12 @@ from functools import cached_property
 from typing import Self
 
 import numpy as np
-from scipy import optimize, special
+from scipy import optimize
 
 from .._checks import Floats, Ints
 from ..conditional._algorithm2 import Candidates, effective_size
 from ..conditional._local import local_candidates
-from ._curved_means import carry, mean_along
+from ._curved_means import CUTS, carry, mean_along, tabulated
 from ._ray_model import RayModel
 from ._rays import Rays
 from ..margins._base import Margin
@@ -32,14 +32,21 @@ def _size_at(gaps: Floats, levels: Floats, beta: float) -> Floats:
     """Equation (3): the size r at which each entry reaches its column's level."""
     return np.asarray((levels ** (1 - beta) + gaps) ** (1 / (1 - beta)))
 
+
+def _log_rate(waits: Floats) -> Floats:
+    """For each column, the logarithm of the sum of exp(-wait)."""
+    least = waits.min(axis=0)
+    return np.asarray(np.log(np.exp(least - waits).sum(axis=0)) - least)
+
 # %% ../../nbs/05_internals/dependence/drift.ipynb #44ec8831
 _ALLOWANCE, _LARGEST = 0.15, 0.99
+_MANY = 5000  # with more paths than this, their means come from a table
 
 
 def _trend(beta: float, y: Floats, u: Floats) -> float:
     """The covariance of the rows' distances along their paths with the paths' closeness."""
-    sizes = _size_at(_gaps(y, beta), u, beta)
-    first, last = sizes.min(axis=1), sizes.max(axis=1)
+    powers = u ** (1 - beta) + _gaps(y, beta)
+    first, last = (end ** (1 / (1 - beta)) for end in (powers.min(axis=1), powers.max(axis=1)))
     distance, closeness = y.max(axis=1) - first, np.exp((first - last) / 2)
     return float(np.mean((distance - distance.mean()) * closeness))
 
@@ -61,6 +68,7 @@ class CurvedRays(Rays):
 
     @classmethod
     def fit(cls, y: Floats, u: Floats, n: int) -> Self:
+        y = np.asfortranarray(y)  # numpy compares a few long columns faster than many short rows
         return cls(y, u, n, _estimate(y, u))
 
     @cached_property
@@ -82,20 +90,21 @@ class CurvedRays(Rays):
         """Equation (5) as a table: levels of each column, and what they become."""
         knots = self.u + np.geomspace([1], [64], 25) - 1
         waits = (_size_at(self.gaps, row, self.beta) - self.starts for row in knots)
-        log_rate = np.array([special.logsumexp(-wait, axis=0) for wait in waits])
-        straight = special.logsumexp(-_gaps(self.y - self.u, 0), axis=0)  # Algorithm 1's rate
+        log_rate = np.array([_log_rate(wait) for wait in waits])
+        straight = _log_rate(_gaps(self.y - self.u, 0))  # Algorithm 1's rate
         lift = np.maximum(np.minimum(straight, np.log(self.n) - self.u) - log_rate[0], 0)
         stretched = self.u + lift + log_rate[0] - log_rate
         return np.vstack([self.floor, knots]), np.vstack([self.floor, stretched])
 
-    def _entry(self, rows: Ints | slice, e: Floats, j: int) -> Floats:
-        """Equations (2) and (5) for column j, with a row of distances e for each path."""
-        w = (self.starts[rows] + e) ** (1 - self.beta) - self.gaps[rows, j, None]
+    def _entry(self, sizes: Floats, gaps: Floats, j: int) -> Floats:
+        """Equations (2) and (5): column j where paths with these gaps reach these magnitudes."""
+        w = sizes ** (1 - self.beta) - gaps
         before, after = self.stretch
         return carry(np.maximum(w, 0) ** (1 / (1 - self.beta)), before[:, j], after[:, j])
 
     def path(self, rows: Ints, e: Floats) -> Floats:
-        y = np.hstack([self._entry(rows, e[:, None], j) for j in range(len(self.u))])
+        sizes = self.starts[rows, 0] + e
+        y = np.array([self._entry(sizes, gaps[rows], j) for j, gaps in enumerate(self.gaps.T)]).T
         return np.where(y > self.floor, y, 0)
 
     def waits(self, levels: Floats) -> Floats:
@@ -104,8 +113,29 @@ class CurvedRays(Rays):
         return np.asarray(np.maximum(_size_at(self.gaps, plain, self.beta) - self.starts, 0))
 
     def mean_after(self, t: Floats, column: int, margin: Margin, kept: Floats) -> Floats:
-        entry = _size_at(self.gaps[:, column], self.floor[column], self.beta) - self.starts[:, 0]
-        return mean_along(lambda e: self._entry(slice(None), e, column), t, entry, margin, kept)
+        gaps, starts, beta = self.gaps[:, column], self.starts[:, 0], self.beta
+        entry = _size_at(gaps, self.floor[column], beta) - starts
+        far = t.min() + 300  # beyond it a path has no weight, and its values could overflow
+        sizes = starts + np.maximum(np.minimum(t, far), entry)
+
+        def along(sizes: Floats, gaps: Floats) -> Floats:
+            return mean_along(self._entry(sizes[:, None] + CUTS, gaps[:, None], column), margin)
+
+        def straight(plain: Floats) -> Floats:
+            before, after = self.stretch
+            return margin.mean_from(carry(plain, before[:, column], after[:, column]))
+
+        def bend(plain: Floats, gaps: Floats) -> Floats:
+            return along(_size_at(gaps, plain, beta), gaps) - straight(plain)
+
+        if len(t) <= _MANY:
+            mean = along(sizes, gaps)
+        else:
+            plain = np.maximum(sizes ** (1 - beta) - gaps, 0) ** (1 / (1 - beta))
+            plain[plain < 1e-12] = 0
+            mean = straight(plain) + tabulated(bend, plain, gaps)
+        on_scale = np.exp(np.minimum(t - entry, 0))
+        return np.asarray(on_scale * mean + (1 - on_scale) * kept)
 
     def conditional(self, target: int, given: dict[int, float]) -> Candidates:
         before, after = self.stretch

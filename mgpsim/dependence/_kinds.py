@@ -6,9 +6,15 @@
 __all__ = []
 
 # %% ../../nbs/05_internals/dependence/kinds.ipynb #58bbaa6d
+from ._auto import Auto
 from ._base import Dependence
 from ._drift import Drift
+from ._ht import ConditionalModel
+from ._logistic import LogisticModel
 from ._mgp import MGP
+from ._t import StudentModel
 
 # %% ../../nbs/05_internals/dependence/kinds.ipynb #624e6dd2
-KINDS: dict[str, type[Dependence]] = {kind.name: kind for kind in (MGP, Drift)}
+KINDS: dict[str, type[Dependence]] = {
+    kind.name: kind for kind in (MGP, Drift, StudentModel, LogisticModel, ConditionalModel, Auto)
+}

@@ -48,7 +48,7 @@ class StraightRays(Rays):
 class MGP(RayModel):
     """The model of Algorithm 1."""
 
-    name, geometry = "mgp", StraightRays
+    name, geometry, steady = "mgp", StraightRays, True
     advice = (
         "move together less as events get rarer. The model assumes that they do not, so it "
         "overstates how often they are extreme together, and MMES with it. Refit with "
