@@ -47,6 +47,7 @@ class Dependence(ABC):
     steady: ClassVar[bool] = False  # it assumes that chi is constant above the threshold
     averaged: ClassVar[bool] = False  # it already weighs several models by the data
     most_columns: ClassVar[int | None] = None
+    if_independent: ClassVar[str] = ""  # what `fit` warns of where a pair shows no tail dependence
     # What `diagnose` says of columns whose dependence weakens faster than this model's.
     advice: ClassVar[str] = (
         "part ways in the largest events faster than the model allows, so it may overstate their "
@@ -92,6 +93,16 @@ class Dependence(ABC):
             raise DataError("The model has no point at which all those columns exceed.")
         found = [np.average(self.sample.column(y[:, j], j, rows), weights=weights) for j in columns]
         return np.where([self.sample.margins[j].tail_index < 1 for j in columns], found, np.inf)
+
+    def scenarios(
+        self, given: dict[int, float], size: int, rng: np.random.Generator
+    ) -> tuple[Floats, float]:
+        """Joint draws of the columns that are not given, in their units, and their n_effective."""
+        targets = [j for j in range(len(self.sample.u)) if j not in given]
+        if len(targets) != 1:
+            raise DataError(f"dependence={self.name!r} needs all the columns but one to be given.")
+        values, weights, worth = self.conditional(targets[0], given)
+        return rng.choice(values, (size, 1), p=weights), worth
 
     def parameters(self) -> str:
         """The fitted parameters, if there are any, as they follow the model's name in a display."""

@@ -153,15 +153,14 @@ class CopulaModel(Dependence):
         values = self.sample.column(from_laplace(z), target)
         return Outcomes(values, np.full(len(v), 1 / len(v)), self.tail(self.sample) * self.sample.n)
 
-    def scenarios(self, given: dict[int, float], size: int, rng: np.random.Generator) -> Floats:
-        event, out = self._event(given), np.empty((size, self.copula.d), order="F")
-        wanted = [j for j in range(self.copula.d) if j not in event]
-        for start in range(0, size, CHUNK):
-            z = np.empty((min(CHUNK, size - start), self.copula.d))
-            z[:, list(event)] = list(event.values())
-            if wanted:
-                v = rng.random((len(z), len(wanted) + SPARE)) + 1e-300
-                z[:, wanted] = self.copula.given(event, wanted, v)
-            for j, place in enumerate(self.place):
-                out[start : start + CHUNK, j] = self.sample.column(from_laplace(z[:, place]), j)
-        return out
+    def scenarios(
+        self, given: dict[int, float], size: int, rng: np.random.Generator
+    ) -> tuple[Floats, float]:
+        targets = np.array([j for j in np.argsort(self.place) if j not in given], dtype=int)
+        wanted, out = self.place[targets].tolist(), np.empty((size, len(targets)), order="F")
+        for start in range(0, size if wanted else 0, CHUNK):
+            v = rng.random((min(CHUNK, size - start), len(wanted) + SPARE)) + 1e-300
+            y = from_laplace(self.copula.given(self._event(given), wanted, v))
+            for k, i in enumerate(np.argsort(targets)):
+                out[start : start + CHUNK, k] = self.sample.column(y[:, i], targets[i])
+        return out, self.tail(self.sample) * self.sample.n

@@ -168,6 +168,9 @@ class Drift(RayModel):
 
     rays: CurvedRays
     name, geometry = "drift", CurvedRays
+    if_independent = (
+        "The model lets dependence weaken but not vanish, so it will overstate their joint risk."
+    )
     advice = (
         "part ways in the largest events even faster than the drift model allows, so it "
         "may still overstate their joint risk. Try a higher threshold, or fit closely related "

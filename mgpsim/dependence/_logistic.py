@@ -151,3 +151,7 @@ class LogisticModel(CopulaModel):
     """`dependence="logistic"`."""
 
     name, family = "logistic", LogisticCopula
+    if_independent = (
+        "The model gives every pair the same dependence, which cannot be negative, so it may "
+        "overstate their joint risk."
+    )

@@ -49,6 +49,7 @@ class MGP(RayModel):
     """The model of Algorithm 1."""
 
     name, geometry, steady = "mgp", StraightRays, True
+    if_independent = "The model assumes tail dependence and will overstate their joint risk."
     advice = (
         "move together less as events get rarer. The model assumes that they do not, so it "
         "overstates how often they are extreme together, and MMES with it. Refit with "

@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/05_internals/dependence/ray_model.ipynb #9fe2c4b4
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar, Self
@@ -97,6 +97,17 @@ class RayModel(Dependence):
 
     def _mean_after(self, j: int, t: Floats) -> Floats:
         return self.rays.mean_after(t, j, self.sample.margins[j], self.sample.kept[:, j])
+
+    def means(self, levels: Mapping[int, float], columns: Sequence[int]) -> Floats:
+        everywhere = np.array([levels.get(j, 0.0) for j in range(len(self.sample.u))])
+        waits = self.rays.waits(everywhere)[:, list(levels)].max(axis=1)
+        weights, found = np.exp(waits.min() - waits), np.full(len(columns), np.inf)
+        counts = weights > 1e-100  # the rest could overflow
+        for i, j in enumerate(columns):
+            if self.sample.margins[j].tail_index < 1:
+                each = self._mean_after(j, np.where(counts, waits, waits.min()))
+                found[i] = np.average(each[counts], weights=weights[counts])
+        return found
 
     def tail_means(self, levels: Floats, columns: Sequence[int]) -> Floats:
         waits = self.rays.waits(levels)

@@ -72,10 +72,12 @@ def test_weighted_points_agree_with_the_exact_answers(model):
 def test_a_scenario_agrees_with_a_slice_of_a_simulation(model, value):
     rows = model.simulate(100_000, rng=2)
     near = rows.c[(rows.a / value - 1).abs() < 0.04]
-    drawn = dependence_of(model).scenarios({0: -T4.logsf(value)}, 20_000, np.random.default_rng(3))
+    drawn, _ = dependence_of(model).scenarios(
+        {0: -T4.logsf(value)}, 20_000, np.random.default_rng(3)
+    )
     distribution = model.conditional("c", {"a": value})
     assert stats.kstest(near, distribution.cdf).statistic < 0.08  # the slice has some 900 rows
-    assert stats.kstest(drawn[:, 2], distribution.cdf).statistic < 0.015
+    assert stats.kstest(drawn[:, 1], distribution.cdf).statistic < 0.015
 
 
 def test_answers_ignore_column_order_and_units(model, frame):
