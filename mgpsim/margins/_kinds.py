@@ -19,7 +19,7 @@ from ..errors import DataWarning
 from ._base import Margin, as_column, subject_of
 from ._empirical import EmpiricalMargin
 from ._gpd import GPDMargin
-from ._scipy import ScipyMargin, family_margin, known_margin
+from ._scipy import ScipyMargin, as_family, family_margin, is_newer, known_margin
 from ._t import TMargin
 
 # %% ../../nbs/05_internals/margins/kinds.ipynb #13ec0cb7
@@ -27,22 +27,23 @@ KINDS: dict[str, type[Margin]] = {"gpd": GPDMargin, "t": TMargin, "empirical": E
 
 
 def is_known(kind: Any) -> bool:
-    """Whether `kind` is a law to take as it is, with nothing to fit."""
-    return isinstance(kind, Margin) or isinstance(getattr(kind, "dist", None), stats.rv_continuous)
+    """Whether `kind` is a distribution to take as it is, with nothing to fit."""
+    frozen = isinstance(getattr(kind, "dist", None), stats.rv_continuous)
+    return isinstance(kind, Margin) or frozen or is_newer(kind)
 
 # %% ../../nbs/05_internals/margins/kinds.ipynb #3bc7c841
 def fit_margin(
     x: ArrayLike, kind: Any = "gpd", *, threshold: float = 0.9, name: Hashable = None
 ) -> Margin:
-    """Fit the law of one column.
+    """Fit the distribution of one column.
 
     Parameters
     ----------
     x
         The values. Large is bad.
     kind
-        "gpd", "t" or "empirical"; a `scipy.stats` family, which is fitted; or a frozen scipy law
-        or a `Margin`, which is taken as known.
+        "gpd", "t" or "empirical"; a `scipy.stats` family, which is fitted; or one with its
+        parameters set, such as `stats.t(4)` or `stats.Normal()`, or a `Margin`, taken as known.
     threshold
         The probability above which a "gpd" margin is generalised Pareto.
     name
@@ -53,14 +54,15 @@ def fit_margin(
         margin = replace(kind, name=name) if isinstance(kind, Margin) else known_margin(kind, name)
         if isinstance(margin, ScipyMargin) and (below := np.sum(values < margin.law.support()[0])):
             warn(
-                f"The law given for {subject_of(name)} starts at {margin.law.support()[0]:g}, and "
-                f"{below:,} of the values are below that. Check the law and the unit.",
+                f"The distribution given for {subject_of(name)} starts at "
+                f"{margin.law.support()[0]:g}, and {below:,} of the values are below that. Check "
+                "the distribution and the unit.",
                 DataWarning,
             )
         return margin
-    if isinstance(kind, stats.rv_continuous):
+    if isinstance(kind := as_family(kind), stats.rv_continuous):
         if kind.name != "t":
             return family_margin(values, kind, name)
         kind = "t"
-    check_choice(kind, KINDS, "A margin that is not a continuous scipy.stats law")
+    check_choice(kind, KINDS, "A margin that is not a continuous scipy distribution")
     return KINDS[kind].fit(values, threshold, name)

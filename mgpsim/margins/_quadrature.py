@@ -15,6 +15,7 @@ import numpy as np
 from scipy import special, stats
 
 from .._checks import Floats
+from ._quantile_table import STEPS, QuantileTable
 
 # %% ../../nbs/05_internals/margins/quadrature.ipynb #065d24c8
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
@@ -61,8 +62,18 @@ class Tail:
         shape = round(float(np.log((c - b) / (b - a))), 9)
         return c, (c - b) / special.exprel(-shape), 1.0 if abs(shape - 1) < 1e-5 else shape
 
+    @cached_property
+    def _table(self) -> QuantileTable:
+        unit = np.abs(self._ask_scipy(np.array([0.3, 1.4]))).max()
+        return QuantileTable.of(self._plain_quantile, self.law.logpdf, float(unit))
+
     def quantile(self, y: Floats) -> Floats:
-        """Q(y)."""
+        """Q(y), from a table when there are many levels."""
+        if y.size < 2 * STEPS:
+            return self._plain_quantile(y)
+        return self._table(y.ravel()).reshape(y.shape)
+
+    def _plain_quantile(self, y: Floats) -> Floats:
         x, far = np.empty_like(y), y > self.edges[-1]
         x[~far] = self._ask_scipy(y[~far])
         if far.any():

@@ -6,13 +6,15 @@
 __all__ = ['ScipyMargin']
 
 # %% ../../nbs/05_internals/margins/scipy.ipynb #1a2ef8be
+import copyreg
 import warnings
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
+from scipy import stats
 
 from mgpsim._checks import (
     Floats,
@@ -22,16 +24,63 @@ from ._base import Margin, as_column, subject_of
 from ._quadrature import Tail
 from ._t import TMargin
 
+# %% ../../nbs/05_internals/margins/scipy.ipynb #5c8f9651
+_OLDER_NAMES = {"isf": "iccdf", "ppf": "icdf", "logsf": "logccdf"}
+_TWINS = {"Normal": stats.norm, "Uniform": stats.uniform, "Logistic": stats.logistic}
+
+
+def is_newer(kind: Any) -> bool:
+    """Whether `kind` is one of scipy's newer continuous distributions, with its parameters set."""
+    bases = [base.__name__ for base in type(kind).__mro__]
+    return (
+        hasattr(kind, "iccdf")
+        and not isinstance(kind, type)
+        and "DiscreteDistribution" not in bases
+    )
+
+
+def as_family(kind: Any) -> Any:
+    """The older family for a class of the newer kind. Anything else is returned as it is."""
+    if not (isinstance(kind, type) and hasattr(kind, "iccdf")):
+        return kind
+    if kind.__name__ not in _TWINS:
+        raise DataError(
+            f"scipy cannot fit the class {kind.__name__}. Give it its parameters, to use it as a "
+            "known margin, or pass a continuous family such as stats.gamma."
+        )
+    return _TWINS[kind.__name__]
+
+
+class _Newer(NamedTuple):
+    law: Any
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_"):
+            raise AttributeError(name)
+        return getattr(self.law, _OLDER_NAMES.get(name, name))
+
+# %% ../../nbs/05_internals/margins/scipy.ipynb #f44de529
+def _blank(cls: type) -> Any:
+    return object.__new__(cls)
+
+
+def _reduce_normal(normal: Any) -> tuple[Any, ...]:
+    return _blank, (type(normal),), vars(normal)
+
+
+if hasattr(stats, "Normal"):
+    copyreg.pickle(stats.Normal, _reduce_normal)
+
 # %% ../../nbs/05_internals/margins/scipy.ipynb #3d99f623
 @dataclass(frozen=True, eq=False)
 class ScipyMargin(Margin):
-    """A frozen continuous law from `scipy.stats`, kept in `law`."""
+    """A continuous distribution from `scipy.stats` with its parameters set, kept in `law`."""
 
     law: Any
 
     @cached_property
     def _tail(self) -> Tail:
-        return Tail(self.law)
+        return Tail(_Newer(self.law) if is_newer(self.law) else self.law)
 
     def _to(self, x: Floats) -> Floats:
         return self._tail.level(x)
@@ -48,13 +97,15 @@ class ScipyMargin(Margin):
         return self._tail.pareto[2]
 
     def __repr__(self) -> str:
+        if is_newer(self.law):
+            return str(self.law)
         options = [f"{value:.4g}" for value in self.law.args]
         options += [f"{key}={value:.4g}" for key, value in self.law.kwds.items()]
         return f"{self.law.dist.name}({', '.join(options)})"
 
     @property
     def n_parameters(self) -> int:
-        return 2 + len(self.law.args)
+        return 0 if is_newer(self.law) else 2 + len(self.law.args)
 
     def moved(self, step: Floats) -> Margin:
         shapes, loc, scale = np.array(self.law.args), self.law.kwds["loc"], self.law.kwds["scale"]
@@ -67,9 +118,10 @@ class ScipyMargin(Margin):
 
 # %% ../../nbs/05_internals/margins/scipy.ipynb #1c56d676
 def known_margin(law: Any, name: Hashable) -> Margin:
-    if any(np.ndim(value) for value in (*law.args, *law.kwds.values())) or np.isnan(law.median()):
-        raise DataError(f"The {law.dist.name} law for {subject_of(name)} has invalid parameters.")
-    if law.dist.name == "t":
+    """The margin for a scipy distribution whose parameters are set."""
+    if np.ndim(median := law.median()) or np.isnan(median):
+        raise DataError(f"The distribution given for {subject_of(name)} has invalid parameters.")
+    if not is_newer(law) and law.dist.name == "t":
         given = dict(zip(("df", "loc", "scale"), law.args, strict=False)) | law.kwds
         if np.isfinite(given["df"]):
             return TMargin(**{key: float(value) for key, value in given.items()}, name=name)
@@ -77,6 +129,7 @@ def known_margin(law: Any, name: Hashable) -> Margin:
 
 
 def family_margin(x: Floats, family: Any, name: Hashable) -> Margin:
+    """The margin for a scipy family, fitted to x."""
     centre, unit = x.mean(), x.std()  # scipy's search depends on the unit, so remove it
     z = ((x - centre) / unit).round(12)
     try:

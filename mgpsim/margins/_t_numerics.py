@@ -6,12 +6,13 @@
 __all__ = []
 
 # %% ../../nbs/05_internals/margins/t_numerics.ipynb #db440f2f
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 from scipy import special
 
 from .._checks import Floats
+from ._quantile_table import STEPS, QuantileTable
 
 # %% ../../nbs/05_internals/margins/t_numerics.ipynb #dfe8ef4f
 def _log_peak(df: float) -> float:
@@ -58,43 +59,14 @@ def t_quantile_plain(y: Floats, df: float) -> Floats:
     return np.where(upper, x, -x)
 
 # %% ../../nbs/05_internals/margins/t_numerics.ipynb #324a2b88
-_STEPS = 4096
-_START, _STOP = np.log(1e-7), np.log(40.0)
-_WIDTH = (_STOP - _START) / _STEPS
-
-
 @lru_cache(maxsize=128)
-def _table(df: float) -> Floats:
-    """The four coefficients of each step's cubic."""
-    y = np.exp(np.linspace(_START, _STOP, _STEPS + 1))
-    x = t_quantile_plain(y, df)
-    value = np.arcsinh(x)
-    slope = _WIDTH * y * np.exp(-y - t_logpdf(x, df)) / np.hypot(1, x)
-    rise, left, right = np.diff(value), slope[:-1], slope[1:]
-    return np.array([left + right - 2 * rise, 3 * rise - 2 * left - right, left, value[:-1]])
+def _table(df: float) -> QuantileTable:
+    return QuantileTable.of(partial(t_quantile_plain, df=df), partial(t_logpdf, df=df), check=False)
 
 
 def t_quantile(y: Floats, df: float) -> Floats:
     """`t_quantile_plain`, from a table when there are many levels."""
-    if len(y) < _STEPS or df < 0.5:
-        return t_quantile_plain(y, df)
-    with np.errstate(divide="ignore"):
-        part = np.log(y)
-    part -= _START
-    part /= _WIDTH
-    outside = np.flatnonzero(~((part >= 0) & (part < _STEPS)))
-    part[outside] = 0
-    step = part.astype(np.intp)
-    part -= step
-    cubic, *lower = _table(df)
-    x: Floats = cubic.take(step)
-    for coefficient in lower:
-        x *= part
-        x += coefficient.take(step)
-    np.sinh(x, out=x)
-    if len(outside):
-        x[outside] = t_quantile_plain(y[outside], df)
-    return x
+    return t_quantile_plain(y, df) if len(y) < STEPS or df < 0.5 else _table(df)(y)
 
 # %% ../../nbs/05_internals/margins/t_numerics.ipynb #68ec6341
 def t_loglik(x: Floats, point: Floats) -> float:
