@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from ._checks import Floats, check_choice, check_shape, warn
+from ._frames import clock_mismatch, dates_of, to_pandas
 from .errors import DataError, DataWarning
 
 # %% ../nbs/04_reference/04_losses.ipynb #496e0851
@@ -25,7 +26,7 @@ def _label(value: Any) -> str:
 def _as_frame(prices: Any) -> pd.DataFrame:
     """The prices as a table of floats."""
     try:
-        frame = pd.DataFrame(prices)
+        frame = pd.DataFrame(prices, copy=False)
     except (TypeError, ValueError):
         raise DataError("prices must be a table or a sequence, with a row for each time.") from None
     check_shape(*frame.shape)
@@ -58,18 +59,13 @@ def _check_positive(frame: pd.DataFrame) -> None:
 # %% ../nbs/04_reference/04_losses.ipynb #bd03dc73
 def _dates(index: pd.Index) -> pd.DatetimeIndex | None:
     """The times that an index stands for, if it stands for any."""
-    if isinstance(index, pd.DatetimeIndex):
-        return index
-    if isinstance(index, pd.PeriodIndex):
-        return index.to_timestamp()
     if isinstance(index, pd.MultiIndex):
         raise DataError("prices has a MultiIndex. Give each series a column, as with unstack().")
-    if index.inferred_type in ("date", "datetime"):
-        return pd.DatetimeIndex(pd.to_datetime(index, utc=index.inferred_type == "datetime"))
+    if (dates := dates_of(index)) is not None:
+        return dates
+    if isinstance(index, pd.CategoricalIndex):
+        index = index.categories
     first = str(index[0])
-    if index.inferred_type == "string" and index[:1].str.match(r"\d{4}[-/]\d\d?\b").all():
-        text = index.str.replace("/", "-")
-        return pd.to_datetime(text, format="ISO8601", errors="coerce", utc=True).tz_convert(None)
     if index.inferred_type == "string" and index[:1].str.match(r"\w+[-/. ]\w+[-/., ]+\d\d").all():
         warn(
             f"The index looks like dates ({first!r}) but is text, so the rows are taken as oldest "
@@ -188,7 +184,8 @@ def to_losses(
     Parameters
     ----------
     prices : DataFrame, Series or array
-        A row for each time. Dated rows are sorted; others are taken as oldest first.
+        A row for each time. Dated rows are sorted; others are taken as oldest first. The tables
+        of polars, pyarrow and xarray are accepted too, with their names and dates.
     kind : {"simple", "log"}
         The loss is ``1 - new / old``, or ``-log(new / old)``.
     max_gap : str or timedelta, optional
@@ -198,18 +195,21 @@ def to_losses(
     Returns
     -------
     DataFrame, Series or array
-        Like `prices`, without the first row. A loss next to a missing price, or across a
-        longer gap, is NaN, and a `DataWarning` counts them.
+        Like `prices`, without the first row; another library's table comes back as pandas'. A
+        loss next to a missing price, or across a longer gap, is NaN, and a `DataWarning` counts
+        them.
     """
     check_choice(kind, ["simple", "log"], "kind")
     longest = None if max_gap is None else _as_duration(max_gap)
-    frame = _as_frame(prices)
+    frame = _as_frame(prices := to_pandas(prices))
     _check_positive(frame)
     holes = np.zeros(len(frame) - 1, dtype=bool)
     if (dates := _dates(frame.index)) is not None:
         frame, dates = _in_order(frame, dates)
         if len(frame) < 2:
             raise DataError("A loss needs prices on at least two dates.")
+        if message := clock_mismatch(frame):
+            raise DataError(message)
         holes = _holes(dates, longest or _longest_step(dates))
     _warn_of_oddities(frame)
 

@@ -1,3 +1,5 @@
+"""One table, in the many ways that people save it."""
+
 import datetime as dt
 import warnings
 
@@ -7,7 +9,7 @@ import pandas as pd
 import pytest
 
 from mgpsim.errors import DataError, DataWarning
-from mgpsim.reading import _text, read_table
+from mgpsim.reading import _sheet
 
 pytestmark = pytest.mark.filterwarnings("error")
 
@@ -16,19 +18,6 @@ HEADER, BODY = CLEAN.split("\n", 1)
 VALUES = [[1234.5, -0.25], [987, 0.5], [1001.25, 2]]
 DAYS = pd.to_datetime(["2024-01-12", "2024-01-15", "2024-01-16"])
 UNDATED = "1234.5,-0.25\n987.0,0.5\n1001.25,2.0\n"
-
-
-@pytest.fixture
-def read(tmp_path):
-    def read(content, **options):
-        path = tmp_path / "data.csv"
-        if isinstance(content, openpyxl.Workbook):
-            content.save(path)
-        else:
-            path.write_bytes(content.encode() if isinstance(content, str) else content)
-        return read_table(path, **options)
-
-    return read
 
 
 def cases(**named):
@@ -195,8 +184,8 @@ def test_date_options(read):
 @cases(
     markers=(column(1, "NA", "null", "-", "#N/A", "***", "", 2), "6 in 'x'", (8, 2)),
     first_row_missing=("a,b\nNA,NA\n" + UNDATED, "1 in 'a'", (4, 2)),
-    sentinel=(column(1.5, -999, 2.5), r"na_values=\[-999\]", (3, 2)),
-    high_sentinel=(column(1.5, "99.00", 2.5, "99.00"), r"na_values=\[99\]", (4, 2)),
+    sentinel=(column(1.5, -999, 2.5), r"na_values=\{'x': \[-999\]\}", (3, 2)),
+    high_sentinel=(column(1.5, "99.00", 2.5, "99.00"), r"na_values=\{'x': \[99\]\}", (4, 2)),
     repeated_dates=(CLEAN + "2024-01-15,1,2\n", "repeated in 1 row: 2024-01-15", (4, 2)),
     no_date=(CLEAN + ",1,2\n", "1 row with no date: 5", (3, 2)),
     repeated_names=("a,a\n" + UNDATED, r"'a \(2\)'", (3, 2)),
@@ -228,7 +217,8 @@ def test_warnings(read, case):
     with pytest.warns(DataWarning, match=case[1]) as caught:
         table = read(case[0])
     assert table.shape == case[2]
-    assert all(str(w.message) in table.attrs["notes"] and w.filename == __file__ for w in caught)
+    assert all(str(w.message) in table.attrs["notes"] for w in caught)
+    assert all(w.filename == read.__code__.co_filename for w in caught)  # the caller's line
 
 
 @cases(
@@ -288,6 +278,8 @@ def test_errors(read, case):
     encoding={"encoding": "nonsense"},
     wrong_encoding={"encoding": "ascii"},
     price={"price": "Close"},
+    index={"index": "Day"},
+    index_of_numbers={"index": "A"},
 )
 def test_a_bad_option_is_named(read, case):
     with pytest.raises(DataError, match=next(iter(case))):
@@ -307,6 +299,7 @@ def test_na_values(read):
     assert table["x"].isna().tolist() == [False, True, True, True, False]
     assert "3 in 'x'" in table.attrs["notes"][-1]
     assert read(column(1.5, 7), na_values={"x": "7"}).count().tolist() == [1, 2]
+    assert read(column(1.5, 7, 2), na_values={"x": "7", None: 2}).count().tolist() == [1, 3]
 
 
 @pytest.mark.parametrize("tickers", [["AAA"], ["AAA", "7203"]])
@@ -356,8 +349,8 @@ def test_a_formula_without_a_result_is_not_a_missing_value(read):
 
 @cases(rows="MAX_ROWS", columns="MAX_COLUMNS", cells="MAX_CELLS", bytes="MAX_BYTES")
 def test_limits_are_checked_before_the_table_is_built(read, monkeypatch, case):
-    monkeypatch.setattr(_text, case, 2)
-    monkeypatch.setattr("mgpsim.reading.find_table", None)
+    monkeypatch.setattr(_sheet, case, 2)
+    monkeypatch.setattr("mgpsim.reading._pipeline.find_columns", None)
     for content in ["1,2,3,4\n" * 200, workbook(*[[1, 2, 3, 4]] * 200)]:
         with pytest.raises(DataError, match="the limit is 2"):
             read(content)
