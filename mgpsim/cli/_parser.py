@@ -71,6 +71,40 @@ def _report(parser: argparse.ArgumentParser) -> None:
         add_group(parser)
 
 
+def _storms(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--years", nargs="+", action="extend", metavar="T", help="return periods (default 1 10 100)"
+    )
+    add("--gap", default="48h", metavar="TIME", help="the calm that ends a storm (default 48h)")
+    add("--peak", default="each", metavar="COLUMN", help="take the values at this column's peak")
+    add(
+        "--exceed",
+        action="append",
+        type=setting,
+        metavar="COLUMN=VALUE",
+        help="part of an event whose return period is wanted; repeatable",
+    )
+    add(
+        "--how",
+        choices=["all", "any"],
+        default="all",
+        help="how many parts must happen (default all)",
+    )
+    add(
+        "--intervals",
+        action=argparse.BooleanOptionalAction,
+        default=True,
+        help="95%% intervals (on by default)",
+    )
+    add("--output", metavar="FILE", help="write an HTML report in place of the table; - for a pipe")
+    add_format(parser, intervals=False)
+    add_resampling(parser)
+    add_seed(parser)
+    add_model(parser, margins=False, threshold="0.99", dependence="auto")
+    add_data(parser, financial=False)
+
+
 class _Command(NamedTuple):
     add_flags: Callable[[argparse.ArgumentParser], None]
     summary: str
@@ -95,6 +129,14 @@ COMMANDS = {
     ),
     "report": _Command(
         _report, "write a self-contained HTML report", ["prices.xlsx --prices --output report.html"]
+    ),
+    "storms": _Command(
+        _storms,
+        "print return levels in years, for a record with dates",
+        [
+            "--example buoy",
+            "sea.csv --gap 48h --exceed wave=6 --exceed surge=1 --output report.html",
+        ],
     ),
 }
 
