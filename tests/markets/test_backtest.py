@@ -1,0 +1,132 @@
+"""The backtest uses only the past, and its tests agree with independent computations."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from mgpsim import DataError, DataWarning, FitWarning, markets
+from mgpsim.markets._scores import christoffersen, kupiec, pinball, shortfall_test, zone
+from mgpsim.plots._backtest import backtest as plot
+
+
+@pytest.fixture(scope="module")
+def result(history):
+    return markets.backtest(history[0], {"a": 1}, 0.99, window=2000, refit=1000)
+
+
+def test_a_right_model_passes_and_beats_historical_simulation(result, history):
+    assert list(result.forecasts) == ["loss", "VaR", "ES"]
+    assert result.forecasts["loss"].equals(history[0]["a"][2000:])
+    truth = np.sqrt(history[1][2000:-1, 0]) * stats.norm.ppf(0.99)
+    assert np.abs(result.forecasts["VaR"] / truth - 1).mean() < 0.06  # sampling error of the fits
+    assert (result.tests["p_value"] > 0.01).all()
+    assert result.scores["pinball"].idxmin() == "forecast"
+
+
+def test_the_future_does_not_change_a_forecast(losses):
+    before = markets.backtest(losses, [1, -1], 0.99, window=500, refit=400)
+    losses.iloc[1000:] *= 3
+    after = markets.backtest(losses, [1, -1], 0.99, window=500, refit=400)
+    same = (before.forecasts == after.forecasts)[["VaR", "ES"]].all(axis=1)
+    assert same.iloc[:501].all() and not same.iloc[501:].any()
+    assert before.historical.iloc[:501].equals(after.historical.iloc[:501])
+
+
+def test_it_tests_the_forecast_that_a_user_gets(losses):
+    run = markets.backtest(losses, [2, 1], 0.99, window=500, refit=600)
+    then = markets.fit(losses[600:1100]).forecast([2, 1], 0.99)
+    assert list(run.forecasts.iloc[600, 1:]) == pytest.approx([then.var, then.es])
+    assert run.historical.iloc[600] == pytest.approx((losses[600:1100] @ [2, 1]).quantile(0.99))
+
+
+def test_the_unit_and_the_columns_not_held_do_not_matter(losses):
+    one = markets.backtest(losses, {"a": 1}, 0.99, window=1000)
+    other = markets.backtest((losses / 1e5).assign(b=np.nan), {"a": 1}, 0.99, window=1000)
+    pd.testing.assert_frame_equal(one.forecasts, 1e5 * other.forecasts, rtol=1e-4)
+    pd.testing.assert_frame_equal(one.tests, other.tests, rtol=1e-3)
+
+
+def test_the_likelihood_ratios_are_scipys(result):
+    hit = result.forecasts.eval("loss > VaR").to_numpy()
+    number = stats.power_divergence([sum(~hit), sum(hit)], [3960, 40], lambda_=0)
+    runs = stats.chi2_contingency(pd.crosstab(hit[:-1], hit[1:]), correction=False, lambda_=0)
+    assert list(result.tests.loc["Kupiec"]) == pytest.approx([number.statistic, number.pvalue])
+    assert list(result.tests.loc["Christoffersen"]) == pytest.approx([runs.statistic, runs.pvalue])
+    both = result.tests.at["conditional coverage", "p_value"]
+    assert both == pytest.approx(np.exp(-(number.statistic + runs.statistic) / 2))
+
+
+def test_clusters_and_empty_records():
+    hit = np.zeros(1000, dtype=bool)
+    assert christoffersen(hit) == christoffersen(~hit) == 0
+    assert kupiec(hit, 0.99) == pytest.approx(-2000 * np.log(0.99))
+    assert shortfall_test(np.zeros(1000), 0.99, 0.1) == (0, 2 * 0.99**1000)
+    hit[100:110] = True
+    assert kupiec(hit, 0.99) < 1e-9 and christoffersen(hit) > 50
+
+
+@pytest.mark.parametrize(("days", "shape"), [(300, -0.2), (1000, 0.0), (4000, 0.3)])
+def test_the_p_value_of_the_es_is_that_of_a_simulation(days, shape):
+    rng = np.random.default_rng(0)
+    counts = rng.binomial(days, 0.01, size=20_000)
+    excesses = stats.genpareto(shape, scale=1 - shape).rvs(counts.sum(), random_state=rng)
+    sums = np.bincount(np.repeat(np.arange(len(counts)), counts), excesses, len(counts))
+    for total in np.quantile(sums, [0.1, 0.9]):
+        _, p_value = shortfall_test(np.full(days, total / days), 0.99, shape)
+        assert p_value == pytest.approx(0.2, abs=0.017)  # four standard errors
+
+
+def test_the_zones_are_basels(result):
+    colours = [zone(count, 250, 0.99) for count in range(12)]
+    assert colours == ["green"] * 5 + ["yellow"] * 5 + ["red"] * 2
+    assert zone(0, 250, 0.9999) == "green"
+    hit = result.forecasts.eval("loss > VaR")
+    assert list(result.zones["exceedances"]) == list(hit.rolling(250).sum()[249::250])
+    assert result.traffic_light == colours[hit[-250:].sum()]
+    assert f"Traffic light: {result.traffic_light}" in repr(result)
+
+
+def test_the_pinball_loss_by_hand():
+    assert pinball(np.array([5.0, 1]), np.array([3.0, 3]), 0.99) == pytest.approx(1)
+
+
+def test_the_plot_marks_the_exceedances(result):
+    top, bottom = plot(result)
+    count = result.scores.at["forecast", "exceedances"]
+    assert len(top.lines[-1].get_xdata()) == bottom.lines[1].get_ydata()[-1] == count
+    with pytest.raises(DataError, match="markets.backtest"):
+        plot(result.forecasts)
+
+
+def test_searches_that_fail_are_one_warning(losses, failing_search):
+    with pytest.warns(FitWarning, match="did not converge for 4 of 4 windows") as caught:
+        markets.backtest(losses, 1, 0.99, window=500)
+    assert len(caught) == 1
+
+
+def test_a_few_test_days_get_a_warning(losses):
+    with pytest.warns(FitWarning, match="Only 0.5 exceedances are expected"):
+        run = markets.backtest(losses.to_numpy(), 1, 0.99, window=1450, volatility="ewma")
+    assert run.tests.notna().all().all() and list(run.zones["days"]) == [50]
+
+
+def test_a_window_in_which_nothing_moves(losses):
+    losses.iloc[:600] = 0
+    with pytest.warns(DataWarning, match="stale"), pytest.raises(DataError, match="to 2001-11-30"):
+        markets.backtest(losses, 1, 0.99, window=500)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({}, "too short for a backtest.*window=750"),
+        ({"window": 100}, "at least 250"),
+        ({"window": 500, "refit": 0}, "refit must be at least 1"),
+        ({"window": 500, "threshold": 0.995}, "not above the threshold"),
+        ({"window": 500, "volatility": "none"}, "'gjr'"),
+    ],
+)
+def test_bad_input(losses, options, message):
+    with pytest.raises(DataError, match=message):
+        markets.backtest(losses, 1, 0.99, **options)
