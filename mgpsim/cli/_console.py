@@ -41,6 +41,7 @@ _OPTIONS = (
     "gap",
     "peak",
     "window",
+    "volatility",
 )
 _SETTING = re.compile(rf"""(?<![\w'"])({"|".join(_OPTIONS)})=(\{{.*?\}}|\[.*?\]|'.*?'|[\w.]*\w)""")
 

@@ -20,6 +20,7 @@ from mgpsim.cli._flags import (
     add_model,
     add_resampling,
     add_seed,
+    add_weights,
     setting,
     whole,
 )
@@ -67,6 +68,7 @@ def _report(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--level", type=float, default=LEVEL, metavar="P", help=f"default {LEVEL}")
     add("--output", required=True, metavar="FILE", help="the HTML file, or - for a pipe")
+    add_weights(parser, required=False)
     for add_group in (add_resampling, add_seed, add_model, add_data):
         add_group(parser)
 
@@ -105,6 +107,37 @@ def _storms(parser: argparse.ArgumentParser) -> None:
     add_data(parser, financial=False)
 
 
+def _market(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add_weights(parser)
+    add("--level", type=float, default=0.99, metavar="P", help="default 0.99")
+    add("--volatility", choices=["gjr", "garch", "ewma"], default="gjr", help="default gjr")
+    add(
+        "--threshold",
+        type=float,
+        default=0.9,
+        metavar="P",
+        help="where the tail starts (default 0.9)",
+    )
+    add_format(parser, intervals=False)
+    add_data(parser)
+
+
+def _forecast(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--horizon", type=whole, default=1, metavar="N", help="rows ahead (default 1)"
+    )
+    add_seed(parser)
+    _market(parser)
+
+
+def _backtest(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--window", type=whole, metavar="N", help="rows in each fit (default: half, at most 2500)")
+    add("--refit", type=whole, default=250, metavar="N", help="rows between fits (default 250)")
+    _market(parser)
+
+
 class _Command(NamedTuple):
     add_flags: Callable[[argparse.ArgumentParser], None]
     summary: str
@@ -137,6 +170,14 @@ COMMANDS = {
             "--example buoy",
             "sea.csv --gap 48h --exceed wave=6 --exceed surge=1 --output report.html",
         ],
+    ),
+    "forecast": _Command(
+        _forecast,
+        "print a portfolio's VaR and ES for the coming days",
+        ["--example eu_stocks --weights DAX=1 CAC=-0.5 --horizon 10"],
+    ),
+    "backtest": _Command(
+        _backtest, "test that forecast on the past days", ["--example eu_stocks --weights equal"]
     ),
 }
 

@@ -23,6 +23,7 @@ def run(args: Namespace, console: Console) -> None:
         model,
         args.level,
         title=f"Tail risk report: {_loading.source_name(args)}",
+        weights=_loading.weights(args, model.columns) if args.weights else None,
         notes=console.of_kind("note"),
         cautions=console.of_kind("warning"),
         n_resamples=args.resamples,

@@ -7,11 +7,13 @@ __all__ = ['to_html']
 
 # %% ../../nbs/04_reference/08_report.ipynb #e6f211e8
 from collections.abc import Iterable
+from typing import Any
 
 from .._checks import Seed, as_count, as_probability, as_rng, warn
 from ..errors import DataError, FitWarning
 from ..model._tail_model import TailModel, dependence_of
 from ._page import noting, page, trust, verdict
+from ._portfolio import portfolio_sections
 from ._tail_sections import data_section, figures, in_short, risk_table
 
 # %% ../../nbs/04_reference/08_report.ipynb #11044da0
@@ -19,6 +21,7 @@ def to_html(
     model: TailModel,
     level: float = 0.9975,
     *,
+    weights: Any = None,
     title: str = "Tail risk report",
     notes: Iterable[str] = (),
     cautions: Iterable[str] = (),
@@ -30,6 +33,8 @@ def to_html(
 
     Parameters
     ----------
+    weights
+        A portfolio, as in `TailModel.portfolio`. The page then leads with it and its backtest.
     title, notes, cautions
         Plain text: the heading, sentences on the data, and warnings from reading and fitting.
         Warnings that arise while the report is made are printed in it too.
@@ -44,6 +49,9 @@ def to_html(
         n_resamples = 199
         notes.append("The table is large, so the intervals use 199 refits in place of 999.")
     with noting(cautions):
+        leading = []
+        if weights is not None:
+            leading = portfolio_sections(model, weights, level, n_resamples, n_jobs, rng)
         risk, checks, bands = model.risk(level), model.diagnose(), None
         try:
             bands = model.uncertainty(
@@ -60,4 +68,4 @@ def to_html(
         data_section(model, notes),
         drawn,
     ]
-    return page(title, sections, dependence.name)
+    return page(title, leading + sections, dependence.name)

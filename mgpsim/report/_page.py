@@ -61,11 +61,18 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return f'<div class="scroll"><table><tr>{head}</tr>{body}</table></div>'
 
 
-def figure(draw: Callable[[Any], object], rows: int, columns: int, description: str) -> str:
+def figure(
+    draw: Callable[[Any], object],
+    rows: int,
+    columns: int,
+    description: str,
+    size: tuple[float, float] | None = None,
+) -> str:
     """What `draw` puts on a grid of axes, as an image inside the page."""
     from matplotlib.figure import Figure
 
-    size = (6, 3.6) if rows * columns == 1 else (min(3.4 * columns, 9), min(2.8 * rows, 8))
+    if size is None:
+        size = (6, 3.6) if rows * columns == 1 else (min(3.4 * columns, 9), min(2.8 * rows, 8))
     figure, image = Figure(figsize=size, layout="constrained"), io.BytesIO()
     axes = figure.subplots(rows, columns)
     for ax in figure.axes:
