@@ -15,7 +15,7 @@ TRUE = "#000000"  # black: a known truth, or the line of perfect agreement
 MODEL = "#009E73"  # green: what the fitted model gives without simulation
 RIVAL = "#CC79A7"  # pink: another method, for comparison
 ALERT = "#D55E00"  # vermilion: something to notice
-MUTED = "#999999"  # grey: thresholds, guides and ordinary rows
+MUTED = "#999999"  # grey: thresholds, guides and ordinary observations
 
 # %% ../nbs/04_reference/16_style.ipynb #d5c2c009
 def use() -> None:

@@ -148,7 +148,10 @@ def needed_names(statements: list[ast.stmt], later: Iterable[str] = ()) -> set[s
     """The global names that must exist before some statements, and code that needs `later`, run."""
 
     def read(table: SymbolTable) -> set[str]:
-        own = {s.get_name() for s in table.get_symbols() if s.is_referenced() and s.is_global()}
+        symbols = [s for s in table.get_symbols() if s.is_referenced() and s.is_global()]
+        if table.get_type() == "function":  # symtable mistakes one named "top" for the module
+            symbols = [s for s in symbols if s.is_declared_global() or not s.is_local()]
+        own = {symbol.get_name() for symbol in symbols}
         return own.union(*map(read, table.get_children()))
 
     needed = set(later)

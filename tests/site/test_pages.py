@@ -52,6 +52,7 @@ CASE_STUDY = ["md:# Title\n\n> Summary", "#| hide\nimport math", *[figure()] * 3
     [
         (figure(SLIDER, "a = 2"), ""),
         ("#| hide\nassert math.pi", ""),
+        ("def top(x):\n    return x", ""),
         ("math.pi", "no visible cell imports or defines math"),
         ("#| slow\nnp.pi", "no visible cell imports or defines np"),
         ("#| exports\ndef f(x: Floats): ...", "no visible cell imports or defines Floats"),
