@@ -32,7 +32,7 @@ def clustering(exceeds: NDArray[np.bool_]) -> tuple[float, float]:
     w = 1 / lags
     total = w @ [np.count_nonzero(exceeds & np.roll(exceeds, lag)) for lag in lags]
 
-    # The chances that two, three and four given rows are all extreme.
+    # The probabilities that two, three and four given rows are all extreme.
     _, two, three, four = np.cumprod((k - np.arange(4)) / (n - np.arange(4)))
     variance = n * (w @ w - 2 * w.sum() ** 2 / (n - 1)) * (two - 2 * three + four)
     z = (total - n * w.sum() * two) / np.sqrt(variance)
@@ -43,3 +43,20 @@ def clustering(exceeds: NDArray[np.bool_]) -> tuple[float, float]:
     shape = 4 / max(skewness, 1e-3) ** 2
     p_value = special.gammaincc(shape, max(shape + z * np.sqrt(shape), 0))
     return extremal_index(exceeds), float(p_value)
+
+# %% ../nbs/05_internals/clusters.ipynb #6bbb36b4
+def count_clusters(exceeds: NDArray[np.bool_]) -> int:
+    """The number of separate exceedances. It is all of them unless they cluster."""
+    count, (index, p_value) = int(np.count_nonzero(exceeds)), clustering(exceeds)
+    if p_value >= 0.05:
+        return count
+    runs = 1 + int(np.count_nonzero(np.diff(np.flatnonzero(exceeds)) > 1))
+    return int(np.clip(round(index * count), 1, runs))
+
+
+def stretches(exceeds: NDArray[np.bool_]) -> NDArray[np.intp] | None:
+    """The number of the stretch that each row is in; None if exceedances do not cluster."""
+    n, clusters = len(exceeds), count_clusters(exceeds)
+    if clusters == np.count_nonzero(exceeds):
+        return None
+    return np.arange(n) * int(np.clip(min(clusters, np.sqrt(n) / 4), 8, 100)) // n

@@ -9,7 +9,7 @@ __all__ = []
 import numpy as np
 from scipy import special, stats
 
-from .._checks import Floats
+from .._checks import Floats, Ints
 
 # %% ../../nbs/05_internals/diagnostics/eta.ipynb #a0c224e7
 def rank_excesses(y: Floats, u: Floats) -> Floats:
@@ -30,8 +30,8 @@ def overall_eta(z: Floats) -> tuple[float, float]:
     if not pairs.any():
         return 0.0, 0.0
     total = np.sort(z, axis=1).sum(axis=0) @ np.arange(d)[::-1]  # the smallest is in d - 1 pairs
-    shares = (count - 1) @ over / (2 * over.sum(axis=0))
-    variance = np.sum((pairs - over @ shares) ** 2) + (pairs @ pairs / pairs.sum()) ** 2 / 4
+    parts = (count - 1) @ over / (2 * over.sum(axis=0))
+    variance = np.sum((pairs - over @ parts) ** 2) + (pairs @ pairs / pairs.sum()) ** 2 / 4
     return float(total / pairs.sum()), float(pairs.sum() ** 2 / variance)
 
 
@@ -48,6 +48,17 @@ def pair_eta(z: Floats) -> tuple[Floats, Floats]:
     a, b = both / (2 * first), both / (2 * second)
     variance = both * (1 - a - b) ** 2 + (first - both) * a**2 + (second - both) * b**2 + 1 / 4
     return total / np.maximum(both, 1), both**2 / variance
+
+# %% ../../nbs/05_internals/diagnostics/eta.ipynb #408984c9
+def inflation(z: Floats, stretch: Ints) -> float:
+    """By how much clusters multiply the variance of eta, given the stretch that each row is in."""
+    over, d = z > 0, z.shape[1]
+    count, eta = over.sum(axis=1), overall_eta(z)[0]
+    parts = (count - 1) @ over / (2 * over.sum(axis=0))
+    terms = np.sort(z, axis=1) @ np.arange(d)[::-1] - eta * count * (count - 1) / 2
+    terms -= (z - over) @ parts
+    sums = np.bincount(stretch, terms)
+    return float(max(1, sums @ sums / (terms @ terms + 1e-9)))
 
 # %% ../../nbs/05_internals/diagnostics/eta.ipynb #cff43f14
 TOLERANCE = 0.98

@@ -27,6 +27,7 @@ Panels: TypeAlias = Axes | Grid
 Target: TypeAlias = Axes | Sequence[Axes] | Grid | None
 MAX_COLUMNS = 30  # in a grid with a panel for each column
 MAX_PAIRED = 10  # in a grid with a panel for each pair
+BAND: dict[str, Any] = {"alpha": 0.2, "linewidth": 0}  # the look of a confidence band
 
 
 def _new(rows: int, columns: int, width: float, height: float) -> Grid:
@@ -59,11 +60,18 @@ def _use(grid: Grid, used: list[Axes]) -> tuple[Panels, list[Axes]]:
     return (used[0] if grid.size == 1 else grid), used
 
 
+def check_room(ax: Target, count: int) -> None:
+    """Refuse `count` panels that cannot be drawn. A slow plot calls this before it computes."""
+    if ax is not None:
+        _as_grid(ax, count)
+    elif count > MAX_COLUMNS:
+        raise DataError(f"{count} columns are too many for one figure. Choose a column.")
+
+
 def panels(ax: Target, count: int) -> tuple[Panels, list[Axes]]:
     """What a plot returns, and the `count` axes to draw on. Spare axes are hidden."""
+    check_room(ax, count)
     if ax is None:
-        if count > MAX_COLUMNS:
-            raise DataError(f"{count} columns are too many for one figure. Choose a column.")
         rows = -(-count // 4)
         ax = _new(rows, -(-count // rows), 3.1, 2.9)
     grid = _as_grid(ax, count)

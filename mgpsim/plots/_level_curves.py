@@ -43,15 +43,15 @@ def quantiles(x: Floats, margin: Margin, above: float) -> Curve:
     ranks = np.concatenate([np.arange(1, 101), steps])
     ranks = np.unique(np.concatenate([ranks, n + 1 - ranks])).astype(int)
     ranks = ranks[(ranks >= 1) & (ranks <= round(n * (1 - above)))]
-    chances = [ranks / (n + 1), *special.betaincinv(ranks, n + 1 - ranks, [[0.975], [0.025]])]
-    middle, low, high = (margin.x_at(-np.log(chance)) for chance in chances)
+    tails = [ranks / (n + 1), *special.betaincinv(ranks, n + 1 - ranks, [[0.975], [0.025]])]
+    middle, low, high = (margin.x_at(-np.log(tail)) for tail in tails)
     return Curve(middle, np.sort(x)[n - ranks], low, high)
 
 # %% ../../nbs/05_internals/plots/level_curves.ipynb #048e2a45
 def depths(x: Floats, levels: Floats) -> Floats:
     """For each value, how many of the rising levels' quantiles it is above."""
-    passed = np.array([np.searchsorted(np.quantile(v, levels), v) for v in x.T], dtype=np.float32)
-    return np.asarray(passed.T[passed.any(axis=0)])
+    exceeded = np.array([np.searchsorted(np.quantile(v, levels), v) for v in x.T], dtype=np.float32)
+    return np.asarray(exceeded.T[exceeded.any(axis=0)])
 
 
 def mean_chi(depth: Floats, levels: Floats) -> tuple[Curve, Floats]:
@@ -85,7 +85,7 @@ def pair_chi(depth: Floats, levels: Floats) -> Floats:
 
 
 def as_chi_bar(chi: Floats, rate: Floats) -> Floats:
-    """Chi-bar, from chi and the chance that one column exceeds."""
+    """Chi-bar, from chi and the probability that one column exceeds."""
     with np.errstate(divide="ignore", invalid="ignore"):
         return np.asarray(2 * np.log(rate) / np.log(rate * chi) - 1)
 

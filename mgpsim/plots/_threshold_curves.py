@@ -15,7 +15,7 @@ from .._checks import MIN_EXCEEDANCES, Floats
 from ..dependence._base import Dependence
 from ..dependence._sample import Sample
 from ..errors import DataError
-from ..margins import Margin, fit_margin
+from ..margins import GPDMargin, Margin, fit_margin
 from ..margins._kinds import is_known
 from ._level_curves import METRICS, Z95, Curve, risk_at, spaced
 
@@ -45,10 +45,10 @@ def shape(x: Floats, thresholds: Floats) -> Curve:
     for i, threshold in enumerate(thresholds):
         position = threshold * (len(x) - 1)
         skipped = max(int(position) - 2, 0)  # the body does not affect the shape
-        top, share = x[skipped:], (position - skipped) / (len(x) - skipped - 1)
+        top, level = x[skipped:], (position - skipped) / (len(x) - skipped - 1)
         with suppress(DataError):
-            found[i] = fit_margin(top, "gpd", threshold=share).tail_index
-            error[i] = max(1 + found[i], 0.5) / np.sqrt(np.sum(top > np.quantile(top, share)))
+            found[i] = GPDMargin.fit(top, level, None).tail_index
+            error[i] = max(1 + found[i], 0.5) / np.sqrt(np.sum(top > np.quantile(top, level)))
     return Curve(thresholds, found, found - Z95 * error, found + Z95 * error)
 
 # %% ../../nbs/05_internals/plots/threshold_curves.ipynb #a0087cab

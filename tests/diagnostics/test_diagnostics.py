@@ -6,9 +6,8 @@ import pytest
 from scipy import special, stats
 
 import mgpsim
-from mgpsim.diagnostics._diagnose import _passes
-from mgpsim.diagnostics._tail_test import tail_test
 from mgpsim.margins import fit_margin
+from mgpsim.margins._tail_test import tail_test
 from mgpsim.synthetic import gumbel_t
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:No tail dependence")
@@ -38,7 +37,7 @@ def test_the_table_for_every_kind_of_margin(dependence, step):
     model = mgpsim.fit(data, margins=kinds, dependence=dependence)
     table = model.diagnose()
     assert list(table) == ["check", "subject", "statistic", "p_value", "ok", "advice"]
-    counts = {"margin": 6, "dependence": 16, "clustering": 1, "sample_size": 2}
+    counts = {"margin": 6, "dependence": 16, "clustering": 1, "trend": 6, "sample_size": 2}
     assert table["check"].value_counts().to_dict() == counts
     assert table["ok"].dtype == bool and ((table["advice"] == "") == table["ok"]).all()
     assert np.isfinite(table["statistic"]).all()
@@ -145,8 +144,3 @@ def test_clusters_and_short_tables():
     assert not row["ok"] and abs(row["statistic"] - 1 / 3) < 0.15 and "uncertainty" in row["advice"]
     short = rows(gumbel(110), "sample_size")
     assert short.loc["each column", "statistic"] == 11 and not short["ok"].any()
-
-
-def test_holm():
-    assert _passes([0.04, 0.01, 0.03]) == [True, False, True]
-    assert _passes([0.04, 0.01, 0.02]) == [False, False, False]
