@@ -12,9 +12,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
-from ._trend import season, trend
-from ..margins._tail_test import TailFit, tail_test
-from ..margins._threshold import ENOUGH
 from numpy.typing import ArrayLike, NDArray
 
 from .._checks import Floats
@@ -22,7 +19,10 @@ from .._clusters import clustering, count_clusters, stretches
 from ..dependence._base import Dependence
 from ..dependence._sample import Sample
 from ._eta import eta_p_value, inflation, overall_eta, pair_eta, rank_excesses
+from ._trend import season, trend
 from ..margins._kinds import is_known
+from ..margins._tail_test import TailFit, tail_test
+from ..margins._threshold import ENOUGH
 
 # %% ../../nbs/05_internals/diagnostics/diagnose.ipynb #a7492e4a
 _SIGNIFICANCE = 0.05
@@ -94,9 +94,9 @@ def margin_rows(sample: Sample) -> list[Row]:
 _MOST_PAIRS = 45
 _STRONGER = (
     "The columns move together more in the largest events than the model allows, so it may "
-    'understate how often they are extreme together. Try a higher threshold, or dependence="auto" '
-    "if you have not."
+    "understate how often they are extreme together. Try a higher threshold."
 )
+_AUTO = ' To let the data choose the model, use dependence="auto" (--dependence auto).'
 _NEVER = (
     "The columns are never extreme together, so the data say nothing of their joint risk. "
     "Check that large is bad in each column, lower the threshold, or leave one out."
@@ -123,6 +123,7 @@ def dependence_rows(dependence: Dependence) -> list[Row]:
         if precision[i] == 0:
             return row("dependence", subject, 0, np.nan, False, _NEVER)
         advice = f"The columns {dependence.advice}" if eta[i] < expected[i] else _STRONGER
+        advice += "" if dependence.averaged else _AUTO
         return row("dependence", subject, eta[i], p[i], ok[i], advice)
 
     pairs = list(combinations(sample.names, 2))

@@ -11,7 +11,6 @@ from itertools import count
 from typing import NamedTuple
 
 import numpy as np
-from ._tail_test import tail_test
 
 from .._checks import Floats, listing, warn
 from .._clusters import count_clusters
@@ -19,6 +18,7 @@ from ..errors import FitWarning
 from ._base import Margin
 from ._gpd import GPDMargin
 from ._ranks import quantile
+from ._tail_test import tail_test
 
 # %% ../../nbs/05_internals/margins/threshold.ipynb #a85fc076
 DEFAULT = 0.9

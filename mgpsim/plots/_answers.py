@@ -11,13 +11,13 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from ._arguments import names_of, one_or_all, rising, sample_of
 from numpy.typing import ArrayLike
 
 from .._checks import listing
 from ..errors import DataError
 from ..model import TailModel
 from ..model._tail_model import dependence_of
+from ._arguments import names_of, one_or_all, rising, sample_of
 from mgpsim.plots._canvas import (
     BAND,
     Panels,

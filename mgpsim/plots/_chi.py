@@ -11,12 +11,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
-from ._arguments import names_of, rising, sample_of, several
 from numpy.typing import ArrayLike
 
 from .._checks import Floats
 from ..model import TailModel
 from ..model._tail_model import dependence_of
+from ._arguments import names_of, rising, sample_of, several
 from ._canvas import BAND, Target, check_room, label, legend, level_axis, panels, short
 from ._level_curves import as_chi_bar, depths, mean_chi, pair_chi, spaced
 from ..style import MODEL, MUTED, OBSERVED

@@ -11,10 +11,10 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from ._arguments import names_of, one_or_all, sample_of, several
 
-from .._checks import Seed, as_count
+from .._checks import Seed, as_count, as_rng
 from ..model import TailModel
+from ._arguments import names_of, one_or_all, sample_of, several
 from mgpsim.plots._canvas import (
     BAND,
     Panels,
@@ -71,7 +71,7 @@ def pairs(
     ax
         Axes for each pair. For d columns, a d-1 by d-1 array is used as a triangle.
     """
-    chosen, rng = several(model, columns), np.random.default_rng(rng)
+    chosen, rng = several(model, columns), as_rng(rng)
     sample = sample_of(model)
     rows, seen = np.flatnonzero(sample.extreme), "observed"
     if len(rows) > 2000:

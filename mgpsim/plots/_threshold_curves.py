@@ -69,7 +69,7 @@ def _metric_by_threshold(
                     name = like.sample.names[j]
                     margins[j] = fit_margin(x[:, j], kind, threshold=threshold, name=name)
             levels = np.full(len(kinds), threshold)
-            dependence = like.fit(Sample.of(x, list(margins.values()), kinds, levels))
+            dependence = like.refit(Sample.of(x, list(margins.values()), kinds, levels), None)
             row[:] = risk_at(dependence, level, columns)[:, METRICS.index(metric)]
         except DataError as error:
             reason = str(error)

@@ -10,14 +10,14 @@ from collections.abc import Hashable
 
 import numpy as np
 from matplotlib.axes import Axes
-from ..margins._threshold import RATE, candidates, choose_among
-from ._arguments import names_of, one_or_all, rising, sample_of
 from numpy.typing import ArrayLike
 
-from .._checks import Floats, Seed, as_level, check_choice
+from .._checks import Floats, Seed, as_level, as_rng, check_choice
+from ..margins._threshold import RATE, candidates, choose_among
 from ..model import TailModel
 from ..model._tail_model import dependence_of
 from . import _threshold_curves
+from ._arguments import names_of, one_or_all, rising, sample_of
 from mgpsim.plots._canvas import (
     BAND,
     Panels,
@@ -118,7 +118,7 @@ def risk_stability(
     rng
         The seed or Generator for the bootstrap.
     """
-    chosen, rng, x = one_or_all(model, column), np.random.default_rng(rng), sample_of(model).x
+    chosen, rng, x = one_or_all(model, column), as_rng(rng), sample_of(model).x
     check_room(ax, len(chosen))
     check_choice(metric, METRICS, "metric")
     if len(x) > (most := max(500_000 // x.shape[1], 5000)):

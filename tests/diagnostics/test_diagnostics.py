@@ -8,7 +8,7 @@ from scipy import special, stats
 import mgpsim
 from mgpsim.margins import fit_margin
 from mgpsim.margins._tail_test import tail_test
-from mgpsim.synthetic import gumbel_t
+from mgpsim.synthetic import Elliptical, gumbel_t
 
 pytestmark = pytest.mark.filterwarnings("error", "ignore:No tail dependence")
 T4 = stats.t(4)
@@ -144,3 +144,22 @@ def test_clusters_and_short_tables():
     assert not row["ok"] and abs(row["statistic"] - 1 / 3) < 0.15 and "uncertainty" in row["advice"]
     short = rows(gumbel(110), "sample_size")
     assert short.loc["each column", "statistic"] == 11 and not short["ok"].any()
+
+
+def test_failures_of_one_kind_share_one_advice():
+    data = Elliptical(0.6, d=12).sample(3000, rng=0)
+    failed = mgpsim.fit(data, margins=stats.norm).diagnose().query("not ok").groupby("check")
+    assert failed.size()["margin"] == 12 and failed.size()["dependence"] > 20
+    assert (failed["advice"].nunique()[["margin", "dependence"]] == 1).all()
+    assert 'dependence="auto"' in failed["advice"].first()["dependence"]
+
+
+@pytest.mark.parametrize("dependence", ["t", "logistic", "ht", "auto"])
+def test_each_model_is_compared_with_its_own_eta(dependence):
+    data = gumbel() if dependence == "logistic" else gaussian()
+    assert rows(data, "dependence", dependence=dependence).loc["all", "ok"]
+
+
+def test_a_model_whose_dependence_is_too_strong_is_told_of_auto():
+    row = rows(gaussian(10_000), "dependence", dependence="logistic").loc["all"]
+    assert not row["ok"] and 'dependence="auto"' in row["advice"]

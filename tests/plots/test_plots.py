@@ -14,6 +14,8 @@ from scipy import stats
 
 import mgpsim
 from mgpsim import DataError, plots
+from mgpsim.margins._threshold import choose_threshold
+from mgpsim.model._tail_model import dependence_of
 from mgpsim.plots import _threshold_curves
 from mgpsim.synthetic import gumbel_t
 
@@ -21,7 +23,14 @@ pytestmark = pytest.mark.filterwarnings("error", "ignore:The empirical margin")
 DATA = pd.DataFrame(gumbel_t(600, 2.6, df=(4, 4, 4), rng=0), columns=list("abc"))
 MODEL = mgpsim.fit(DATA)
 STABILITY = partial(plots.risk_stability, thresholds=[0.8, 0.9], level=0.99, rng=0)
-BY_COLUMN = [plots.qq, plots.risk, plots.mean_excess, plots.shape, STABILITY]
+BY_COLUMN = [
+    plots.qq,
+    plots.risk,
+    plots.mean_excess,
+    plots.shape,
+    STABILITY,
+    plots.threshold_choice,
+]
 
 
 @pytest.fixture(autouse=True)
@@ -51,7 +60,7 @@ def test_a_grid_is_filled_and_returned(plot):
     [
         {"margins": "empirical"},
         {"margins": ["t", stats.t(4), stats.logistic], "threshold": [0.8, 0.9, 0.95]},
-        {"dependence": "drift"},
+        *({"dependence": name} for name in ("drift", "t", "logistic", "ht", "auto")),
     ],
 )
 def test_every_plot_of_other_models_on_rounded_data(options):
@@ -60,7 +69,8 @@ def test_every_plot_of_other_models_on_rounded_data(options):
     plots_of_a = [partial(plot, column="a") for plot in BY_COLUMN]
     for plot in [*plots_of_a, plots.chi, plots.chi_bar, pair]:
         ax = axes()
-        assert plot(model, ax=ax) is ax and np.isfinite(ax.lines[0].get_ydata()).any()
+        assert plot(model, ax=ax) is ax
+        assert any(np.isfinite(drawn.get_ydata()).any() for drawn in ax.lines[:2])
 
 
 def test_pyplot_is_not_loaded_when_axes_are_given():
@@ -155,3 +165,24 @@ def test_long_tables_are_thinned():
 def test_bad_input(call, message):
     with pytest.raises(DataError, match=message):
         call()
+
+
+@pytest.mark.parametrize("plot", [*BY_COLUMN, plots.pairs])
+def test_panels_are_checked_before_any_work(plot, monkeypatch):
+    wide = mgpsim.fit(gumbel_t(200, 3, df=[4] * 31, rng=0))
+    for slow in ("tail_means", "simulate", "refit"):
+        monkeypatch.setattr(type(dependence_of(wide)), slow, None)  # a call is a TypeError
+    with pytest.raises(DataError, match="too many"):
+        plot(wide)
+    with pytest.raises(DataError, match="panels"):
+        plot(wide, ax=axes())
+
+
+def test_the_threshold_drawn_as_chosen_is_the_rules():
+    x = gumbel_t(20_000, 2, df=(4, 4), rng=0)
+    x[:, 0] = np.where(x[:, 0] > 2.6, x[:, 0] * 3 - 5.2, x[:, 0])  # a kink at the 0.97 quantile
+    ax = plots.threshold_choice(mgpsim.fit(x, margins="empirical"), 0, ax=axes())
+    assert list(line(ax, "chosen")[0]) == [choose_threshold(x[:, 0]).level] == [0.975]
+    assert list(line(ax, "rejected")[0]) == [0.9, 0.95]
+    short = plots.threshold_choice(mgpsim.fit(DATA[:200]), "a", ax=axes())
+    assert "too few" in short.texts[0].get_text()
