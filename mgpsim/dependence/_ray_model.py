@@ -18,7 +18,7 @@ from ..conditional._algorithm2 import effective_size
 from ._base import CHUNK, Dependence, Outcomes, Points
 from ._ray_portfolio import spread_along
 from ._ray_probability import normalised
-from ._ray_scenarios import blend
+from ._ray_scenarios import blend, draw_together
 from ._rays import Rays
 from ._sample import Sample
 from ..risk._estimators import exact_metrics
@@ -90,6 +90,11 @@ class RayModel(Dependence):
 
     def conditional(self, target: int, given: dict[int, float]) -> Outcomes:
         return blend(self.sample, self.rays, target, given)
+
+    def scenarios(
+        self, given: dict[int, float], size: int, rng: np.random.Generator
+    ) -> tuple[Floats, float]:
+        return draw_together(self.sample, self.rays, given, size, rng)
 
     def probability(self, exceed: dict[int, float], how: str) -> float:
         levels = np.array(list(self.sample.levels_beyond(exceed).values()))

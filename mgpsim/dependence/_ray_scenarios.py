@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from .._checks import Floats
-from ..conditional._local import move, warn_if_thin
+from ..conditional._local import move
 from ._base import Outcomes
 from ._rays import Rays
 from ._sample import Sample
@@ -87,24 +87,21 @@ def _quantiles(outcomes: Outcomes, ranks: Floats) -> Floats:
 
 def draw_together(
     sample: Sample, rays: Rays, given: dict[int, float], size: int, rng: np.random.Generator
-) -> Floats:
-    """Whole rows in the data's units, given some columns on the exponential scale."""
+) -> tuple[Floats, float]:
+    """Joint draws of the columns that are not given, and the least n_effective among them."""
     targets = [j for j in range(len(rays.u)) if j not in given]
-    weight, out = _extreme_weight(rays, given), np.empty((size, len(rays.u)), order="F")
-    for j, y in given.items():
-        out[:, j] = sample.column(np.array([y]), j)
+    weight, out = _extreme_weight(rays, given), np.empty((size, len(targets)), order="F")
     extreme, inverse_worth = rng.random(size) < weight, 0.0
     if weight < 1:
         parts = _ordinary(sample, targets, given)
         rows = rng.choice(len(sample.x), np.count_nonzero(~extreme), p=parts[0].weights)
-        for j, part in zip(targets, parts, strict=True):
-            out[~extreme, j] = part.values[rows]
+        for i, part in enumerate(parts):
+            out[~extreme, i] = part.values[rows]
         inverse_worth += (1 - weight) / parts[0].n_effective
     if weight > 0:
         parts = [_extreme(sample, rays, j, given) for j in targets]
         ranks = _joint_ranks(rays, targets, given, np.count_nonzero(extreme), rng)
         for i, part in enumerate(parts):
-            out[extreme, targets[i]] = _quantiles(part, ranks[:, i])
+            out[extreme, i] = _quantiles(part, ranks[:, i])
         inverse_worth += weight / min(part.n_effective for part in parts)
-    warn_if_thin(1 / inverse_worth, "the other columns")
-    return out
+    return out, 1 / inverse_worth

@@ -24,14 +24,15 @@ from mgpsim._checks import (
     listing,
     warn,
 )
-from ..errors import DataError, DataWarning, FitWarning
-from ..margins._ranks import quantile
+from .._frames import clock_mismatch, to_pandas
+from ..errors import DataError, DataWarning
 
 # %% ../../nbs/05_internals/model/input.ipynb #07a737fd
 def as_frame(data: Any, *, joint: bool = True) -> pd.DataFrame:
     """The data as a DataFrame with distinct names. One column is enough unless `joint`."""
     if isinstance(data, str) or hasattr(data, "__fspath__"):
         raise DataError("fit takes a table, not a file name. Read the file with mgpsim.read_table.")
+    data = to_pandas(data)
     try:
         frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(data, copy=False)
     except (TypeError, ValueError) as error:
@@ -48,7 +49,8 @@ def as_frame(data: Any, *, joint: bool = True) -> pd.DataFrame:
     return frame
 
 
-def _as_numbers(column: "pd.Series[Any]", name: Hashable) -> Floats:
+def as_numbers(column: "pd.Series[Any]", name: Hashable) -> Floats:
+    """One column as floats, with NaN where a value is missing."""
     if column.dtype.kind not in "fiu":
         for row, value in column.dropna().items():
             if isinstance(value, bool | np.bool_) or not isinstance(value, numbers.Real | Decimal):
@@ -97,60 +99,13 @@ def clean(data: Any, nan_policy: str, *, joint: bool = True) -> pd.DataFrame:
     names: list[Hashable] = list(frame.columns)
     x = np.empty(frame.shape, order="F")
     for j, name in enumerate(names):
-        x[:, j] = _as_numbers(frame.iloc[:, j], name)
+        x[:, j] = as_numbers(frame.iloc[:, j], name)
     index = frame.index
+    if np.isnan(x).any(axis=1).all() and (cause := clock_mismatch(frame)):
+        raise DataError(cause)
     if not (complete := _complete_rows(x, names, nan_policy)).all():
         x, index = np.asfortranarray(x[complete]), index[complete]
     if len(x) <= MIN_EXCEEDANCES:
         raise DataError(f"Too few extremes: the data have only {len(x)} complete rows.")
     _check_columns(x, names)
-    if prices := [repr(name) for name, v in zip(names, x.T, strict=True) if _looks_like_prices(v)]:
-        warn(
-            f"These columns look like price levels, not losses: {listing(prices)}. If they are "
-            "prices, pass them through mgpsim.to_losses first (--prices on the command line).",
-            DataWarning,
-        )
     return pd.DataFrame(x, index=index.copy(), columns=frame.columns.copy(), copy=False)
-
-# %% ../../nbs/05_internals/model/input.ipynb #16c5692d
-def _looks_like_prices(values: Floats) -> bool:
-    if values.min() <= 0:
-        return False
-    scaled = values / values.max()
-    return bool(np.mean(np.diff(scaled) ** 2) / scaled.var() < min(60 / len(values), 0.5))
-
-
-def warn_of_ties(x: Floats, levels: Floats, names: list[Hashable]) -> None:
-    """Warn of columns in which the threshold falls on a large tie."""
-    for values, level, name in zip(x.T, levels, names, strict=True):
-        cut = quantile(values, level)
-        if (tied := np.count_nonzero(values == cut)) > np.count_nonzero(values > cut):
-            warn(
-                f"In column {name!r}, {tied:,} of {len(values):,} values equal the threshold, "
-                f"{cut:g}. The data hide how near to extreme those were, so joint results are "
-                "rough. Use less rounded data if you have them, and a 'gpd' margin.",
-                FitWarning,
-            )
-
-
-def warn_of_independence(z: Floats, n: int, names: list[Hashable]) -> None:
-    """Warn of pairs that are extreme together no more often than by chance."""
-    over = (z > 0).astype(np.float32)
-    joint = (over.T @ over).astype(float)
-    share = np.diag(joint) / n
-    expected = n * np.outer(share, share)
-    spread = np.sqrt(expected * np.outer(1 - share, 1 - share))
-    first, second = np.nonzero(np.triu(joint < expected + 2.5 * spread, k=1))
-    pairs = [
-        f"{names[i]!r} and {names[j]!r} ({joint[i, j]:.0f} times, {expected[i, j]:.1f} by chance)"
-        for i, j in zip(first[:4], second[:4], strict=True)
-    ]
-    if pairs:
-        more = f" and {len(first) - 4:,} more pairs" if len(first) > 4 else ""
-        warn(
-            "No tail dependence shows between some columns: they are extreme together no more "
-            f"often than chance allows. They are {', '.join(pairs)}{more}. The model assumes tail "
-            "dependence and will overstate their joint risk. Check that large is bad in each "
-            "column, or leave one out.",
-            FitWarning,
-        )

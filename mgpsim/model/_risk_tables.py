@@ -10,9 +10,10 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+from ..events._record import check_together
 from numpy.typing import NDArray
 
-from .._checks import Floats, warn
+from .._checks import Floats, listing, warn
 from ..dependence._base import Dependence
 from ..dependence._sample import Sample
 from ..errors import DataError, FitWarning
@@ -48,6 +49,29 @@ def exact_risk(dependence: Dependence, var: Floats, levels: Floats) -> dict[str,
     return {"VaR": var, **dict(zip(METRICS, table.T, strict=True))}
 
 
+def _warn_if_unsupported(sample: Sample) -> None:
+    over = sample.y > sample.u
+    short, d = np.count_nonzero(~over, axis=1), len(sample.u)
+    together = np.count_nonzero(short == 0)
+    if together >= (enough := min(10, over.sum(axis=0).min() / 4)):
+        return
+    others = together + np.count_nonzero(~over[short == 1], axis=0)
+    thin = [repr(name) for name, count in zip(sample.names, others, strict=True) if count < enough]
+    also = (
+        ""
+        if not thin
+        else " and MMES"
+        if len(thin) == d
+        else f" and the MMES of {listing(thin, 4)}"
+    )
+    warn(
+        f"Almost nothing in the data supports DCTE{also}: all {d} columns exceed even their "
+        f"thresholds together in only {together} of {len(sample.x):,} rows. These means rest on "
+        "the model's assumptions. Fit fewer columns, or use portfolio or systemic.",
+        FitWarning,
+    )
+
+
 def risk_tables(
     dependence: Dependence,
     levels: Sequence[float],
@@ -59,6 +83,9 @@ def risk_tables(
     """The metrics at each level. One simulation serves all the levels."""
     sample = dependence.sample
     questions = [risk_levels(sample, level, var) for level in levels]
+    if method != "observed" and sample.origin is None:
+        _warn_if_unsupported(sample)
+        check_together(dependence, [range(len(sample.u))], max(y.max() for _, y in questions))
     if method == "exact":
         return [exact_risk(dependence, *question) for question in questions]
     rows, total = sample.x, len(sample.x)
