@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/05_internals/dependence/mgp.ipynb #6d4b7041
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -48,6 +49,7 @@ class StraightRays(Rays):
 class MGP(RayModel):
     """The model of Algorithm 1."""
 
+    rays: StraightRays
     name, geometry, steady = "mgp", StraightRays, True
     if_independent = "The model assumes tail dependence and will overstate their joint risk."
     advice = (
@@ -55,6 +57,22 @@ class MGP(RayModel):
         "overstates how often they are extreme together, and MMES with it. Refit with "
         'dependence="drift" (--dependence drift on the command line).'
     )
+
+    def tail_means(self, levels: Floats, columns: Sequence[int]) -> Floats:
+        """The same as for any rays, in half the work: after its own wait, a ray is at the level."""
+        starts, waits = self.rays.starts, self.rays.waits(levels)
+        second, longest = np.partition(waits, -2, axis=1)[:, -2:].T.copy()
+        weights = np.exp(longest.min() - longest)
+        table = np.full((len(columns), 3), np.inf)
+        for row, j in zip(table, columns, strict=True):
+            if (margin := self.sample.margins[j]).tail_index < 1:
+                others = np.where(slowest := waits[:, j] == longest, second, longest)
+                start = np.append(starts[:, j] + others, levels[j])
+                means = mean_from(start, margin, np.append(self.sample.kept[:, j], 0))
+                shares = np.exp(others.min() - others)
+                row[0], row[1] = means[-1], shares @ means[:-1] / shares.sum()
+                row[2] = weights @ np.where(slowest, means[-1], means[:-1]) / weights.sum()
+        return table
 
     def even_rows(self, size: int) -> None:
         return None

@@ -18,11 +18,11 @@ from .._checks import Floats, Ints, check_exceedances
 from ._ties import past_ties
 from ..errors import DataError
 from ..margins._base import Margin
-from ..margins._ranks import quantile
+from ..margins._ranks import place_of, quantile, value_at
 
 # %% ../../nbs/05_internals/dependence/sample.ipynb #3bfdb347
 def extreme_rows(y: Floats, levels: Floats) -> tuple[Floats, NDArray[np.bool_]]:
-    """The thresholds u at those probabilities, and which rows of y pass one."""
+    """The thresholds u at those probabilities, and which rows of y exceed one."""
     u = np.array([quantile(column, p) for column, p in zip(y.T, levels, strict=True)])
     return u, np.asarray((y > u).any(axis=1))
 
@@ -38,7 +38,7 @@ def levels_of(margins: Sequence[Margin], x: Floats) -> Floats:
     y = np.empty(x.shape, order="F")
     for j, margin in enumerate(margins):
         y[:, j] = margin.y_at(x[:, j])
-        if count := np.count_nonzero(~np.isfinite(y[:, j])):
+        if count := len(y) - np.count_nonzero(np.isfinite(y[:, j])):
             raise DataError(
                 f"The largest value is {x[:, j].max():.6g}, but {margin.end_note}; that rules out "
                 f"{count:,} of the observations. Choose a margin with a longer tail, such as 'gpd'."
@@ -46,10 +46,9 @@ def levels_of(margins: Sequence[Margin], x: Floats) -> Floats:
     return y
 
 
-def to_units(y: Floats, margin: Margin, kept: Floats) -> Floats:
-    """One column back in its own unit, and finite."""
+def _to_units(y: Floats, margin: Margin) -> Floats:
     with np.errstate(over="ignore"):
-        x = to_data_scale(y, margin, kept)
+        x = margin.x_at(y)
     if not np.isfinite(x).all():
         raise DataError(f"The tail of {margin.subject} is so heavy that its values overflow.")
     return x
@@ -81,11 +80,20 @@ class Sample:
     @classmethod
     def of(cls, x: Floats, margins: Sequence[Margin], kinds: Sequence[Any], levels: Floats) -> Self:
         """Find the extreme rows at these threshold probabilities."""
-        y = levels_of(margins, x)
-        u, extreme = extreme_rows(y, levels)
-        for margin, count in zip(margins, (y > u).sum(axis=0), strict=True):
+        places = [place_of(p, len(x)) for p in levels]
+        extreme = np.zeros(len(x), dtype=bool)
+        for column, place in zip(x.T, places, strict=True):  # the rows that can be extreme
+            extreme |= column >= np.partition(column, int(place))[int(place)]
+        y = levels_of(margins, x[extreme])
+        skipped = len(x) - len(y)
+        u = np.array(
+            [value_at(column, place, skipped) for column, place in zip(y.T, places, strict=True)]
+        )
+        over = y > u
+        for margin, count in zip(margins, over.sum(axis=0), strict=True):
             check_exceedances(count, len(x), margin.subject)
-        y, u = past_ties(y[extreme], u, x, margins)
+        extreme[extreme.copy()] = inside = over.any(axis=1)
+        y, u = past_ties(y[inside], u, x, margins)
         return cls(x, tuple(margins), tuple(kinds), levels, u, extreme, y, len(x))
 
     @property
@@ -119,8 +127,12 @@ class Sample:
     def column(self, y: Floats, j: int, rows: Ints | None = None) -> Floats:
         """Points of column j in its unit. `rows` are the extreme rows they came from, if any."""
         if rows is None:
-            return to_units(np.maximum(y, 1e-12), self.margins[j], y)
-        return to_units(y, self.margins[j], self.kept[:, j].take(rows))
+            return _to_units(np.maximum(y, 1e-12), self.margins[j])
+        off, y = np.flatnonzero(y <= 0), y.copy()  # `to_data_scale`, touching few entries
+        y[off] = 1
+        x = _to_units(y, self.margins[j])
+        x[off] = self.kept[:, j].take(rows.take(off))
+        return x
 
     def check_reach(self, simulated: Floats) -> None:
         """Warn of simulated values that an empirical margin held back."""

@@ -14,13 +14,22 @@ import numpy as np
 from .._checks import Floats
 
 # %% ../../nbs/05_internals/margins/ranks.ipynb #31b4830f
+def place_of(p: float, n: int) -> float:
+    """Where the p-quantile stands among n sorted values, counted from 0."""
+    return round(float(p) * (n - 1), 9)
+
+
+def value_at(values: Floats, place: float, skipped: int = 0) -> float:
+    """The value at that place, when so many smaller values were left out."""
+    i = int(place) - skipped
+    parted = np.partition(values, i)
+    low, high = parted[i], parted[min(i + 1, len(values) - 1) :].min()
+    return float(low + (place - int(place)) * (high - low))
+
+
 def quantile(values: Floats, p: float) -> float:
     """`numpy.quantile`, exact where it falls on an observation."""
-    position = round(p * (len(values) - 1), 9)
-    i = int(position)
-    j = min(i + 1, len(values) - 1)
-    low, high = np.partition(values, [i, j])[[i, j]]
-    return float(low + (position - i) * (high - low))
+    return value_at(values, place_of(p, len(values)))
 
 # %% ../../nbs/05_internals/margins/ranks.ipynb #7a73cef7
 @dataclass(frozen=True, eq=False)
@@ -67,12 +76,21 @@ class Ranks:
 
     def quantile(self, y: Floats) -> Floats:
         """The value at each exponential level, held at the first and last knots."""
-        last = len(self.knots) - 1
-        offset = np.clip(self.n - (self.n + 1) * np.exp(-y), 0, last)
-        offset[y >= self.top] = last  # whatever the rounding
+        last, offset = len(self.knots) - 1.0, np.negative(y, dtype=float)
+        np.exp(offset, out=offset)  # in place throughout: simulation spends its time here
+        offset *= -(self.n + 1)
+        offset += self.n
+        np.maximum(offset, last * (y >= self.top), out=offset)  # whatever the rounding
+        np.minimum(offset, last, out=offset)
         i = offset.astype(np.intp)
-        low = self.knots.take(i)
-        return np.asarray(low + (offset - i) * (self.knots.take(i + 1, mode="clip") - low))
+        offset -= i
+        offset *= self._rises.take(i, mode="clip")
+        offset += self.knots.take(i, mode="clip")
+        return np.asarray(offset)
+
+    @cached_property
+    def _rises(self) -> Floats:
+        return np.diff(self.knots, append=self.knots[-1])
 
     @cached_property
     def _areas(self) -> Floats:

@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/05_internals/margins/t_numerics.ipynb #db440f2f
+import math
 from functools import lru_cache, partial
 
 import numpy as np
@@ -15,13 +16,16 @@ from .._checks import Floats
 from ._quantile_table import STEPS, QuantileTable
 
 # %% ../../nbs/05_internals/margins/t_numerics.ipynb #dfe8ef4f
+@lru_cache(maxsize=128)
 def _log_peak(df: float) -> float:
-    return float(-special.betaln(df / 2, 0.5) - np.log(df) / 2)
+    return float(-special.betaln(df / 2, 0.5) - math.log(df) / 2)
 
 
 def t_logpdf(x: Floats, df: float) -> Floats:
     """The log density, without overflow for large x."""
-    root = np.abs(x) / np.sqrt(df)
+    root = np.abs(x) / math.sqrt(df)
+    if root.max(initial=0) < 1e100:
+        return np.asarray(_log_peak(df) - (df + 1) / 2 * np.log1p(root * root))
     large = np.maximum(root, 1)
     spread = 2 * np.log(large) + np.log1p((np.minimum(root, 1) / large) ** 2)
     return np.asarray(_log_peak(df) - (df + 1) / 2 * spread)
@@ -29,7 +33,7 @@ def t_logpdf(x: Floats, df: float) -> Floats:
 
 def _power_law(df: float) -> tuple[float, float]:
     """The log of the power law's constant, and the x from which the law is exact."""
-    return _log_peak(df) + (df - 1) / 2 * np.log(df), 1e8 * max(df, 1)
+    return _log_peak(df) + (df - 1) / 2 * math.log(df), 1e8 * max(df, 1)
 
 
 def t_level(x: Floats, df: float) -> Floats:
@@ -38,24 +42,29 @@ def t_level(x: Floats, df: float) -> Floats:
     tail = special.stdtr(df, -np.abs(x))
     with np.errstate(divide="ignore"):
         y = np.where(x > 0, -np.log(tail), -np.log1p(-tail))
-    y[x > far] = df * np.log(x[x > far]) - constant
+    if x.max(initial=0) > far:
+        y[x > far] = df * np.log(x[x > far]) - constant
     return y
+
+
+def _upper_quantile(tail: Floats, df: float) -> Floats:
+    guess = -np.asarray(special.stdtrit(df, tail), dtype=float)
+    # One Newton step: scipy's inverse has only half its digits in places, as near the median.
+    step = (special.stdtr(df, -guess) / tail - 1) * np.exp(np.log(tail) - t_logpdf(guess, df))
+    return np.asarray(guess + step)
 
 
 def t_quantile_plain(y: Floats, df: float) -> Floats:
     """The x with P(X > x) = exp(-y), from scipy."""
+    if y.min(initial=np.inf) > 0.7 and y.max(initial=0) < min(15 * df, 700):  # the usual case
+        return _upper_quantile(np.exp(-y), df)
     constant, far = _power_law(df)
     upper = y > np.log(2)
     with np.errstate(divide="ignore", over="ignore"):
         log_tail = np.where(upper, -y, np.log(-np.expm1(-y)))
         x = np.exp((constant - log_tail) / df)
     near = x < far
-    tail = np.exp(np.maximum(log_tail[near], -708))
-    guess = -np.asarray(special.stdtrit(df, tail), dtype=float)
-    # One Newton step: scipy's inverse has only half its digits in places, as near the median.
-    x[near] = guess + (special.stdtr(df, -guess) / tail - 1) * np.exp(
-        np.log(tail) - t_logpdf(guess, df)
-    )
+    x[near] = _upper_quantile(np.exp(np.maximum(log_tail[near], -708)), df)
     return np.where(upper, x, -x)
 
 # %% ../../nbs/05_internals/margins/t_numerics.ipynb #324a2b88
@@ -77,16 +86,23 @@ def t_loglik(x: Floats, point: Floats) -> float:
 
 def t_derivatives(x: Floats, point: Floats) -> tuple[Floats, Floats]:
     """The gradient and the Hessian of `t_loglik`."""
-    n, scale, df = len(x), np.exp(point[1]), np.exp(point[2])
-    r = (x - point[0]) / scale
-    a = 1 / (df + r * r)
-    b, c = a * r, a * r * r
-    sum_b, sum_c, bb, bc, cc = b.sum(), c.sum(), b @ b, b @ c, c @ c
+    location, log_scale, log_df = point.tolist()  # Python's floats are quicker than numpy's
+    n, scale, df = len(x), math.exp(log_scale), math.exp(log_df)
+    terms = np.empty((4, n))
+    r = (x - location) / scale
+    square = r * r
+    np.divide(1, df + square, out=terms[0])  # a
+    np.multiply(terms[0], r, out=terms[1])  # b
+    np.multiply(terms[1], r, out=terms[2])  # c
+    np.log1p(square / df, out=terms[3])
+    sum_a, sum_b, sum_c, sum_log = terms.sum(axis=1).tolist()
+    b, c = terms[1:3]
+    bb, bc, cc = float(b @ b), float(b @ c), float(c @ c)
     halves = np.array([(df + 1) / 2, df / 2])
-    digamma, trigamma = (f[0] - f[1] for f in (special.psi(halves), special.zeta(2, halves)))
-    shared = df / 2 * (n * digamma - np.log1p(r * r / df).sum())
+    digamma, trigamma = (float(f[0] - f[1]) for f in (special.psi(halves), special.zeta(2, halves)))
+    shared = df / 2 * (n * digamma - sum_log)
     gradient = [(df + 1) * sum_b / scale, (df + 1) * sum_c - n, shared + ((df + 1) * sum_c - n) / 2]
-    mm = (df + 1) * (2 * bb - a.sum()) / scale**2
+    mm = (df + 1) * (2 * bb - sum_a) / scale**2
     ms = -2 * (df + 1) * (sum_b - bc) / scale
     ss = -2 * (df + 1) * (sum_c - cc)
     md = ((df + 1) * bc - sum_b) / scale

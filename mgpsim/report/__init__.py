@@ -13,7 +13,6 @@ from .._checks import Seed, as_count, as_probability, as_rng, warn
 from ..errors import DataError, FitWarning
 from ..model._tail_model import TailModel, dependence_of
 from ._page import noting, page, trust, verdict
-from ._portfolio import portfolio_sections
 from ._tail_sections import data_section, figures, in_short, risk_table
 
 # %% ../../nbs/04_reference/08_report.ipynb #11044da0
@@ -51,6 +50,8 @@ def to_html(
     with noting(cautions):
         leading = []
         if weights is not None:
+            from mgpsim.report._portfolio import portfolio_sections  # it loads matplotlib
+
             leading = portfolio_sections(model, weights, level, n_resamples, n_jobs, rng)
         risk, checks, bands = model.risk(level), model.diagnose(), None
         try:
