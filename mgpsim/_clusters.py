@@ -30,7 +30,8 @@ def clustering(exceeds: NDArray[np.bool_]) -> tuple[float, float]:
         return extremal_index(exceeds), 1.0
     lags = np.arange(1, min(_LAGS, n // 10) + 1)
     w = 1 / lags
-    total = w @ [np.count_nonzero(exceeds & np.roll(exceeds, lag)) for lag in lags]
+    circle = np.concatenate([exceeds, exceeds[:_LAGS]])
+    total = w @ [np.count_nonzero(exceeds & circle[lag : lag + n]) for lag in lags.tolist()]
 
     # The probabilities that two, three and four given rows are all extreme.
     _, two, three, four = np.cumprod((k - np.arange(4)) / (n - np.arange(4)))

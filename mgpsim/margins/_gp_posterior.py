@@ -17,13 +17,13 @@ from .._checks import Floats
 # %% ../../nbs/05_internals/margins/gp_posterior.ipynb #0413ba11
 def _log_terms(x: Floats, s: float) -> tuple[float, float]:
     """tau and A / tau, for excesses whose largest is 1."""
-    tau = float(np.expm1(s)) or 1e-50  # tau = 0 is the exponential law, reached as a limit
+    tau = float(np.expm1(s)) or 1e-50  # tau = 0 is the exponential distribution, reached as a limit
     return tau, float(np.log1p(tau * x).sum() / tau)
 
 
 @dataclass(frozen=True, eq=False)
 class GPPosterior:
-    """The posterior of a GP law's shape and scale."""
+    """The posterior of a GP distribution's shape and scale."""
 
     x: Floats  # the excesses, over the largest
     unit: float
@@ -48,8 +48,8 @@ class GPPosterior:
 
     def at(self, z: Floats) -> tuple[float, float]:
         """The shape and scale for two scores. Standard normal ones give a posterior draw."""
-        chances, k = special.ndtr(np.clip(z, -7, 7)), len(self.x)
-        tau, total = _log_terms(self.x, float(np.interp(chances[0], self.cdf, self.grid)))
+        uniforms, k = special.ndtr(np.clip(z, -7, 7)), len(self.x)
+        tau, total = _log_terms(self.x, float(np.interp(uniforms[0], self.cdf, self.grid)))
         allowed = special.gammaincc(k - 1, max(-tau * total, 0))
-        scale = float(total / special.gammainccinv(k - 1, chances[1] * allowed))
+        scale = float(total / special.gammainccinv(k - 1, uniforms[1] * allowed))
         return tau * scale, scale * self.unit

@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import optimize, stats
+from scipy import optimize
 
 from .._checks import Floats, Ints, check_exceedances, frozen
 from .._clusters import extremal_index
@@ -22,12 +22,12 @@ from ._ranks import Ranks, quantile
 
 # %% ../../nbs/05_internals/margins/gpd.ipynb #cc66233d
 def fit_gp(excesses: Floats) -> tuple[float, float]:
-    """The maximum-likelihood shape and scale of a GP law."""
+    """The maximum-likelihood shape and scale of a GP distribution."""
     unit = excesses.max()
     x = excesses / unit
 
     def best(s: float) -> tuple[float, float, float]:  # s is log(1 + tau)
-        tau = np.expm1(s) or 1e-50  # tau = 0 is the exponential law, reached as a limit
+        tau = np.expm1(s) or 1e-50  # tau = 0 is the exponential distribution, reached as a limit
         mean_log = np.log1p(tau * x).mean()
         shape = max(mean_log, -1)
         return np.log(shape / tau) + (1 + 1 / shape) * mean_log, shape, shape / tau
@@ -63,13 +63,22 @@ class GPDMargin(Margin):
     def _join(self, x: Floats, y: Floats) -> Floats:
         tail = x > self.threshold
         excess = (x[tail] - self.threshold) / self.scale
-        y[tail] = self._ranks.top - stats.genpareto.logsf(excess, self.shape)
+        if abs(self.shape) > 1e-100:
+            with np.errstate(divide="ignore"):  # at the end point, and beyond it
+                excess = np.log1p(np.maximum(self.shape * excess, -1)) / self.shape
+        y[tail] = self._ranks.top + excess
         return y
 
     def _from(self, y: Floats) -> Floats:
-        rise = np.maximum(y - self._ranks.top, 0)
-        excess = np.expm1(self.shape * rise) / self.shape if abs(self.shape) > 1e-100 else rise
-        return self._ranks.quantile(y) + self.scale * excess  # the body's part stops at v
+        excess: Floats = np.maximum(y - self._ranks.top, 0)
+        if abs(self.shape) > 1e-100:  # in place: simulation spends its time here
+            excess *= self.shape
+            np.expm1(excess, out=excess)
+            excess *= self.scale / self.shape
+        else:
+            excess *= self.scale
+        excess += self._ranks.quantile(y)  # the body's part stops at the threshold
+        return excess
 
     def _mean(self, y: Floats) -> Floats:
         high = np.maximum(y, self._ranks.top)
@@ -100,10 +109,8 @@ class GPDMargin(Margin):
         start = quantile(x, threshold)
         body = int(np.searchsorted(x, start, side="right"))
         check_exceedances(len(x) - body, len(x), subject_of(name))
-        if (
-            body > 1 and x[body - 2] == start
-        ):  # rounded data: the next value stands for all from midway
-            start = (start + x[body]) / 2
+        if body > 1 and x[body - 2] == start:
+            start = (start + x[body]) / 2  # rounded data: the next value stands for all from midway
         ranks = Ranks(frozen(np.append(x[:body], start)), len(x))
         return cls(ranks, *fit_gp(x[body:] - start), name=name)
 
