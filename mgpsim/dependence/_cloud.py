@@ -19,12 +19,18 @@ from ._scales import exceeded_with
 
 # %% ../../nbs/05_internals/dependence/cloud.ipynb #363b050a
 _RATE, _STEP = 16, 0.025
-_GRID = np.arange(-20, 70, _STEP)
+LOWEST = -24.0  # no point may lie below this
+_GRID = np.arange(LOWEST - 1, 70, _STEP)
+
+
+def _cell(x: Floats) -> Ints:
+    """The first grid point at or above each x."""
+    return np.asarray(np.clip(np.ceil((x - _GRID[0]) / _STEP), 0, len(_GRID) - 1).astype(np.intp))
 
 
 def _survival(x: Floats, weights: Floats) -> Floats:
     """At each grid point, the weight that lies above it once the points x have moved."""
-    cell = np.clip(np.ceil((x - _GRID[0]) / _STEP), 0, len(_GRID) - 1).astype(np.intp)
+    cell = _cell(x)
     past = np.cumsum(np.bincount(cell, weights, len(_GRID))[:0:-1])[::-1]
     near = np.bincount(cell, weights * np.exp(_RATE * np.minimum(x - _GRID[cell], 0)), len(_GRID))
     behind = np.logaddexp.accumulate(log(near) + _RATE * _GRID) - _RATE * _GRID
@@ -47,7 +53,11 @@ class Cloud:
         nodes, labels = np.append(self.start - 1.5, _GRID[known]), []
         for column in self.points:
             shifts = exceeded_with(_survival(column, self.weights)[known]) - _GRID[known]
-            labels.append(_GRID + np.interp(_GRID, nodes, np.append(-1 / _RATE, shifts)))
+            below = np.cumsum(np.bincount(_cell(column), self.weights, len(_GRID)))
+            least = np.minimum(log(2 * below), 0)
+            labels.append(
+                np.maximum(_GRID + np.interp(_GRID, nodes, np.append(-1 / _RATE, shifts)), least)
+            )
         return np.maximum.accumulate(labels, axis=1) + 1e-9 * _GRID
 
     def _raw(self, column: int, level: ArrayLike) -> Floats:
@@ -70,7 +80,6 @@ class Cloud:
         weights = self.weights * np.exp(np.maximum(_RATE * (waits.min() - waits), -300))
         log_above = np.log(_survival(self.points[target] + waits, weights))
         above = np.exp(np.interp(self._raw(target, cells.edges[:-1]), _GRID, log_above))
-        above[0] = weights.sum()
         return np.asarray(log(np.maximum(-np.diff(above, append=0), 0)) - _RATE * waits.min())
 
     def chi(self, columns: list[int], level: float) -> float:

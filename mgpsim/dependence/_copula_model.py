@@ -68,7 +68,9 @@ class CopulaModel(Dependence):
                 f"{sample.n:,} rows and {d} columns. Use fewer columns or a longer record."
             )
         z, order = pseudo_observations(sample.x)
-        return Training(z, cls.tail(sample), float(1 - sample.levels.min())), np.argsort(order)
+        visible = min(float(np.mean(column > np.median(column))) for column in sample.x.T)
+        tail = min(cls.tail(sample), max(visible, 10 / sample.n))
+        return Training(z, tail, float(1 - sample.levels.min()), visible), np.argsort(order)
 
     @classmethod
     def fit(cls, sample: Sample) -> Self:

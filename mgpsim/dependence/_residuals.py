@@ -14,7 +14,7 @@ import numpy as np
 from scipy import special
 
 from .._checks import Floats, Ints
-from ._cloud import Cloud
+from ._cloud import LOWEST, Cloud
 from ._copula import Cells, Event, Family, Training, sobol
 from ._scales import exceeded_with, from_laplace, student_scale, to_laplace
 
@@ -66,7 +66,7 @@ class ResidualCopula(Family):
         z = start + 4 * np.expm1(steps)
         mass, points, weights = np.exp(steps - np.abs(z)) * 2 * 2.3 / size, [], []
         for i in range(d):
-            found = self.at(i, z, np.arange(size) % k).T.copy()
+            found = np.maximum(self.at(i, z, np.arange(size) % k).T, LOWEST)
             found[i] = z
             says = np.exp(2 * (found - found.max(axis=0))) * (found > start)
             kept = (share := says[i] / says.sum(axis=0)) > 1e-3 / d

@@ -42,7 +42,8 @@ def _log_table(model: Family, lead: int, own: Floats, edges: Floats) -> Floats:
 def block_scores(data: Training, families: Sequence[type[Family]]) -> Floats:
     """A row of scores for each block of time, with a column for each family."""
     (n, d), shrink = data.z.shape, data.tail / 0.15
-    own, edges = exceeded_with(shrink * _LEAD), exceeded_with(np.append(_BODY, shrink * _TAIL))
+    body = _BODY if data.visible > 0.45 else [max(data.visible, data.tail)]
+    own, edges = exceeded_with(shrink * _LEAD), exceeded_with(np.append(body, shrink * _TAIL))
     leads = np.linspace(0, d - 1, min(d, _LEADS)).round().astype(int).tolist()
     block, scores = np.arange(n) * _BLOCKS // n, np.zeros((_BLOCKS, len(families)))
     for fold in range(_FOLDS):
