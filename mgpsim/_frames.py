@@ -73,6 +73,8 @@ def _from_narwhals(data: Any) -> Any:
         return data
     frame = pd.DataFrame({name: convert(table[name]) for name in table.columns}, copy=False)
     dated = [name for name, kind in table.schema.items() if kind in (nw.Date, nw.Datetime)]
+    texts = (name for name, kind in table.schema.items() if kind == nw.String)
+    dated = dated or [name for name in texts if dates_of(pd.Index(frame[name][:1])) is not None]
     return frame.set_index(dated[0]) if dated else frame
 
 

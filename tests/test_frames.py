@@ -27,6 +27,7 @@ KINDS = {
     "polars dates": lambda p: pl.from_pandas(p.reset_index()).select(
         "A", pl.col("Date").dt.date(), "B"
     ),
+    "polars text": lambda p: pl.read_csv(p.to_csv().encode()),
     "pyarrow": lambda p: pa.Table.from_pandas(p),
     "xarray": xr.DataArray,
     "xarray with time last": lambda p: xr.DataArray(p).T,

@@ -7,6 +7,7 @@ __all__ = []
 
 # %% ../../nbs/05_internals/reading/12_columns.ipynb #7c4eb109
 import re
+import unicodedata
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
@@ -121,6 +122,12 @@ class Column:
 
 
 _WHOLE = re.compile(r"[0-9]+(\.0+)?(?<!\.000)")
+
+
+def clean_name(name: str) -> str:
+    """A name with plain spaces and accents, or nothing if pandas made it up."""
+    name = unicodedata.normalize("NFC", " ".join(name.split()))
+    return re.sub(r"^Unnamed: \d+(_level_\d+)?$", "", name)
 
 
 def _month(cell: str, order: list[str]) -> int | str:

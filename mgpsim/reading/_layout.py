@@ -7,14 +7,13 @@ __all__ = []
 
 # %% ../../nbs/05_internals/reading/17_layout.ipynb #3c5b7f5c
 import re
-import unicodedata
 from itertools import islice, takewhile
 
 import numpy as np
 
 from mgpsim._checks import listing
 from mgpsim.errors import DataError
-from mgpsim.reading._columns import Column
+from mgpsim.reading._columns import Column, clean_name
 from mgpsim.reading._dates import is_date
 from mgpsim.reading._header import Header, find_header, fit_header
 from mgpsim.reading._messages import Notes, counted
@@ -126,7 +125,7 @@ def _as_columns(
     while given and least - 1 in profile.text and sheet.sep != " ":
         least -= 1
     cells, numbers = _as_array(rows, width, least), np.fromiter(rows, np.intp)
-    names = [_clean(given[j]) if given else None for j in range(width)]
+    names = [clean_name(given[j]) if given else None for j in range(width)]
     bulk = sheet.bulk
     if bulk is None or not bulk.rows.any():
         return [Column(name or "", name, numbers, cells[:, j]) for j, name in enumerate(names)]
@@ -147,12 +146,6 @@ def _as_columns(
     return columns
 
 
-def _clean(name: str) -> str:
-    """A name with plain spaces and accents, or nothing if pandas made it up."""
-    name = unicodedata.normalize("NFC", " ".join(name.split()))
-    return re.sub(r"^Unnamed: \d+(_level_\d+)?$", "", name)
-
-
 def _name_by_series(
     columns: list[Column], header: Header, profile: Profile, price: str | None, notes: Notes
 ) -> list[Column]:
@@ -162,7 +155,7 @@ def _name_by_series(
         for j in range(1, len(header.series))
         if j in profile.numbers or (columns[j].given and not columns[j].sample)
     ]
-    pairs = [(_clean(header.series[j]), _clean(header.fields[j])) for j in places]
+    pairs = [(clean_name(header.series[j]), clean_name(header.fields[j])) for j in places]
     names = name_series(pairs, [bool(columns[j].filled.any()) for j in places], price, notes)
     for k, name in names.items():
         columns[places[k]].given = name

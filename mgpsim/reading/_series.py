@@ -17,7 +17,7 @@ import pandas as pd
 
 from mgpsim._checks import Ints, check_shape, listing
 from mgpsim.errors import DataError
-from mgpsim.reading._columns import Column
+from mgpsim.reading._columns import Column, clean_name
 from mgpsim.reading._messages import Notes, counted
 from mgpsim.reading._prices import name_series
 from mgpsim.reading._profile import is_units
@@ -36,9 +36,9 @@ def sort_by_date(frame: pd.DataFrame, notes: Notes) -> pd.DataFrame:
         notes.add("The rows are sorted by date, oldest first.")
     later = frame.index[1:]
     if len(again := later[later == frame.index[:-1]]):
-        days = [_label(day) for day in again.unique()[:3]] + ["..."] * (again.nunique() > 3)
+        days = listing(map(_label, again.unique()), 3)
         notes.add(
-            f"Dates are repeated in {counted(len(again), 'row')}: {', '.join(days)}. All rows are "
+            f"Dates are repeated in {counted(len(again), 'row')}: {days}. All rows are "
             "kept. If the date is spread over more columns, name them all in index. Otherwise "
             "remove any duplicates, and give each series a column of its own.",
             warn=True,
@@ -78,7 +78,12 @@ def join(frames: Sequence[pd.DataFrame], notes: Notes) -> pd.DataFrame:
     index = index.sort_values().rename(names.pop() if len(names) == 1 else "Date")
     absent = [f"{len(index) - len(f):,} in {f.columns[0]!r}" for f in single if len(f) < len(index)]
     if absent:
-        notes.add(f"Not every series has every date. Missing values: {listing(absent)}.", True)
+        apart = max(f.index.min() for f in single) > min(f.index.max() for f in single)
+        advice = " Some cover different periods: to put those end to end, use pandas.concat."
+        notes.add(
+            f"Not every series has every date. Missing values: {listing(absent)}.{advice * apart}",
+            warn=True,
+        )
     return pd.concat([frame.reindex(index) for frame in single], axis=1)
 
 # %% ../../nbs/05_internals/reading/21_series.ipynb #76179ed8
@@ -91,7 +96,7 @@ class Keys(NamedTuple):
 
 
 def _as_keys(column: Column, dated: Mask) -> Keys | None:
-    """A column as the names of series, if it has a few distinct cells and none is missing."""
+    """A column as the names of series, if it has a few distinct cells."""
     if column.holds_dates or (column.holds_numbers and column.whole is None):
         return None
     if column.whole is not None and column.holds_numbers:
@@ -101,10 +106,15 @@ def _as_keys(column: Column, dated: Mask) -> Keys | None:
         distinct = column.strings()[dated][np.unique(codes, return_index=True)[1]]
     else:
         codes, distinct = pd.factorize(column.strings()[dated])
-    merged, names = pd.factorize(np.array([" ".join(cell.split()) for cell in distinct], object))
-    if not 2 <= len(names) <= len(codes) / 2 or "" in names:
+    merged, names = pd.factorize(np.array([clean_name(cell) for cell in distinct], object))
+    codes, blank = merged[codes], (names == "")[merged][codes]
+    if blank.mean() >= 0.5 and not blank[0]:  # merged cells, which name only their first row
+        above = np.maximum.accumulate(np.where(blank, 0, np.arange(len(codes))))
+        codes, kept = pd.factorize(codes[above])
+        names = names[kept]
+    if not 2 <= len(names) <= len(codes) / 2:
         return None
-    return Keys([column], merged[codes], list(names))
+    return Keys([column], codes, [name or "(no name)" for name in names])
 
 
 def _paired(one: Keys, other: Keys) -> Keys:

@@ -8,7 +8,6 @@ __all__ = []
 # %% ../../nbs/05_internals/reading/22_suspects.ipynb #3317ad60
 import re
 from decimal import Decimal
-from itertools import permutations
 
 import numpy as np
 import pandas as pd
@@ -101,33 +100,27 @@ def _encloses(block: Floats) -> list[int]:
     return sorted(order[1:3].tolist()) if near else []
 
 
+def _close_of(block: Floats, inner: list[int]) -> int:
+    """Which of the two inner prices is the close: the next open is near it."""
+    one, other = block[np.isfinite(block).all(axis=1)][:, inner].T
+    return inner[int(np.abs(one[1:] - other[:-1]).sum() <= np.abs(other[1:] - one[:-1]).sum())]
+
+
 def _one_asset(frame: pd.DataFrame) -> tuple[list[str], str] | None:
     """The columns that are prices of one asset, and the one to take."""
     names = [str(name) for name in frame]
-    words = [re.findall("[a-z]+", name.lower())[-1:] for name in names]
-    values = frame.iloc[-200:].to_numpy()
-    closes = [n for n in names if is_close(n) or is_close(n.rpartition(".")[2])]
+    closes = [name for name in names if is_close(name.rpartition(".")[2]) or is_close(name)]
     closes.sort(key=lambda name: "adj" not in name.lower())
+    found = (re.search(r"(?i)(?<![a-z])(open|high|low)\W*$", name) for name in names)
+    fields = {match[1].lower(): match.string for match in found if match}
+    closes += [name for name in names if name.lower() in ("price", "last")]
+    if len(fields) == 3 and closes:
+        return [name for name in names if name in (closes[0], *fields.values())], closes[0]
+    values = frame.iloc[-200:].to_numpy()
     for start in range(len(names) - 3):
-        four, ends = names[start : start + 4], words[start : start + 4]
-        if all([word] in ends for word in ("open", "high", "low")):
-            others = [
-                n
-                for n, end in zip(four, ends, strict=True)
-                if end not in (["open"], ["high"], ["low"])
-            ]
-            return four, (closes or others)[0]
-        block = values[:, start : start + 4]
-        if inner := _encloses(block):  # an open is near the close before it
-            block = block[np.isfinite(block).all(axis=1)]
-            _, close = min(
-                permutations(inner), key=lambda p: np.abs(block[1:, p[0]] - block[:-1, p[1]]).sum()
-            )
-            return four, (closes or [four[close]])[0]
-    if closes and all([word] in words for word in ("open", "high", "low")):
-        return [
-            n for n, end in zip(names, words, strict=True) if end in (["open"], ["high"], ["low"])
-        ] + closes, closes[0]
+        block, four = values[:, start : start + 4], names[start : start + 4]
+        if inner := _encloses(block):
+            return four, four[_close_of(block, inner)]
     return None
 
 # %% ../../nbs/05_internals/reading/22_suspects.ipynb #ee037295

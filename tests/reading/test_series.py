@@ -49,6 +49,14 @@ def test_long_table_with_gaps_repeats_and_constants(read):
         read(pd.concat([LONG, LONG[40:41].assign(valeur=1.5)]).to_csv(index=False))
 
 
+def test_long_table_with_merged_or_missing_names(read):
+    LONG.set_index(["nom", "Date"]).to_excel(book := io.BytesIO())
+    assert_same(read(book.getvalue()))
+    with pytest.warns(DataWarning, match="1 in 'A'"):
+        table = read(LONG.assign(nom=LONG.nom.mask(LONG.index == 4)).to_csv(index=False))
+    assert table["(no name)"].dropna().to_dict() == {DAYS[4]: WIDE["A"].iloc[4]}
+
+
 def test_long_table_with_numbers_for_names(read):
     text = LONG.replace({"A": "0123", "B": "0456", "C": "0789"}).to_csv(index=False)
     with pytest.warns(DataWarning, match="long table"):
@@ -132,6 +140,11 @@ def test_several_files(files):
     assert_same(read_table(paths, price="Close", columns=["B", "A"]), WIDE[["B", "A"]])
     paths = files({f"{name}/p.csv": WIDE[name].rename("p") for name in WIDE})
     assert list(read_table(paths)) == ["A/p", "B/p", "C/p"]
+
+
+def test_files_of_different_periods_get_advice(files):
+    with pytest.warns(DataWarning, match="different periods"):
+        read_table(files({"early.csv": WIDE[:15], "late.csv": WIDE[15:]}))
 
 
 def test_several_files_give_one_warning_of_a_kind(files):
