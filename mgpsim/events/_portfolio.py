@@ -16,7 +16,7 @@ from .._checks import check_choice
 from ..dependence._base import Dependence
 from ._portfolio_direct import allocate, margin_of_sum
 from ._portfolio_joint import joint_tail
-from ._weights import as_weights, portfolio_loss
+from ._weights import as_weights
 from ..margins._kinds import is_known
 
 # %% ../../nbs/05_internals/events/portfolio.ipynb #f6f16fb1
@@ -82,7 +82,6 @@ def portfolio(
         var = margin.var(level)
         parts[held] = allocate(sample.x[:, held] * a[held], level, float(margin.es(level)))
     else:
-        portfolio_loss(sample.x, a)  # refuses positions that cancel
         var, parts[held] = joint_tail(dependence, a, level, rng)
     contributions = pd.Series(parts, index=columns, name="contribution")
     return PortfolioRisk(level, float(var), float(parts.sum()), contributions, method)

@@ -17,6 +17,8 @@ from ..dependence._base import Dependence
 from ..dependence._sample import Sample
 from ..errors import DataError, FitWarning
 from ._portfolio_direct import derived_margin
+from ._record import Count, milder_tails, warn_if_contradicted
+from ._weights import portfolio_loss
 
 # %% ../../nbs/05_internals/events/portfolio_joint.ipynb #18c34ea5
 def _restricted(dependence: Dependence, held: Sequence[int]) -> Dependence:
@@ -77,11 +79,21 @@ def _rows(
 _FEW = 8
 
 
+def _check(observed: Floats, ranked: Floats, above: Floats, level: float) -> None:
+    """`ranked` are the model's losses, largest first, and `above` their running probabilities."""
+    n, counts = len(observed), []
+    for tail in [1 - level, *milder_tails(1 - level, n, 0.05)]:
+        var = ranked[np.argmax(above >= tail)]
+        event = f"the portfolio loses more than {var:.4g}"
+        counts.append(Count(event, n * tail, int(np.sum(observed > var)), lambda: observed))
+    warn_if_contradicted(counts, "Use method='direct', which needs no model of the dependence.")
+
+
 def joint_tail(
     dependence: Dependence, weights: Floats, level: float, rng: np.random.Generator
 ) -> tuple[float, Floats]:
     """The VaR of the weighted sum, and the contribution of each held column to its ES."""
-    held = np.flatnonzero(weights).tolist()
+    held, observed = np.flatnonzero(weights).tolist(), portfolio_loss(dependence.sample.x, weights)
     a, sides = weights[held], dict[int, Dependence | None]()
     if a.max() > 0:
         sides[1] = _restricted(dependence, held)
@@ -94,7 +106,10 @@ def joint_tail(
     losses, masses = zip(*((x @ a, mass) for x, mass in kept or rows()), strict=True)
     loss = np.concatenate(losses)
     order = np.argsort(-loss)
-    above = np.minimum(np.cumsum(np.concatenate(masses)[order]), 1 - level)
+    running = np.cumsum(np.concatenate(masses)[order])
+    if dependence.sample.origin is None:
+        _check(observed, loss[order], running, level)
+    above = np.minimum(running, 1 - level)
     counted = np.empty(len(loss))
     counted[order] = np.diff(above, prepend=0) / above[-1]
     pieces = np.split(counted, np.cumsum([len(mass) for mass in masses])[:-1])

@@ -40,6 +40,13 @@ def as_history(losses: Any) -> pd.DataFrame:
             f"The history is too short: it has {len(frame):,} rows, and a volatility filter needs "
             f"at least {SHORTEST}. A thousand or more are better."
         )
+    if one_sided := [repr(name) for name, x in frame.items() if x.min() >= 0 or x.max() <= 0]:
+        warn(
+            "A volatility filter expects gains and losses around 0, and these columns never change "
+            f"sign: {listing(one_sided)}. If they are prices, pass them through mgpsim.to_losses "
+            "first (--prices on the command line).",
+            DataWarning,
+        )
     _warn_of_stale_prices(frame)
     return frame
 

@@ -11,14 +11,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import markets
+from .. import markets, plots
 from .._checks import Floats, warn
 from ..errors import DataError, FitWarning
 from ..events._weights import as_weights
 from ..markets._backtest import rejections, window_for
 from ..markets._history import day
 from ..model import TailModel
-from ..plots._backtest import backtest as draw_backtest
 from ._page import figure, shown, table, text
 from ._words import rarity
 
@@ -91,7 +90,7 @@ def _backtest(losses: pd.DataFrame, a: Floats, level: float) -> str:
         + table(["Method", "Exceedances", "Of all days", "Pinball loss"], scores)
         + table(["Test of the forecast", "p-value"], p_values)
         + figure(
-            lambda ax: draw_backtest(test, ax=ax),
+            lambda ax: plots.backtest(test, ax=ax),
             2,
             1,
             "Losses against the VaR, and the count of exceedances",

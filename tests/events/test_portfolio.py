@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from mgpsim import DataError, FitWarning, fit
+from mgpsim import DataError, FitWarning, datasets, fit, to_losses
 from mgpsim.dependence._kinds import KINDS
 from mgpsim.margins import TMargin, fit_margin
 from mgpsim.synthetic import gumbel_t
@@ -63,6 +63,7 @@ def test_the_model_answers_below_the_sum_of_the_thresholds():
     assert result.var == pytest.approx(DATA.sum(axis=1).quantile(0.905), rel=0.1)
 
 
+@pytest.mark.filterwarnings("ignore:The record contradicts")  # the hedge, in the paper's model
 def test_a_short_position_is_a_long_one_in_the_reversed_column():
     for method, weights in [("direct", [1, -2, 1]), ("model", [1, -2, 1]), ("model", [-1, -1, -1])]:
         x = T_DATA[:2000]
@@ -74,6 +75,34 @@ def test_a_short_position_is_a_long_one_in_the_reversed_column():
 def test_one_fitted_margin_or_short_position_makes_the_default_direct():
     assert fit(DATA, margins=stats.t(5)).portfolio([1, 1, -1], 0.99).method == "direct"
     assert fit(DATA, margins=[stats.t(4), stats.t(5), "t"]).portfolio(1, 0.99).method == "direct"
+
+
+@pytest.mark.parametrize("level", [0.99, 0.99999])
+def test_the_record_contradicts_the_papers_model_of_many_columns(level):
+    x = stats.multivariate_t(shape=0.3 + 0.7 * np.eye(12), df=5).rvs(6000, random_state=5)
+    model = fit(x)
+    with pytest.warns(FitWarning, match="overstates.*method='direct'") as caught:
+        result = model.portfolio([1] * 12, level, method="model", rng=0)
+    assert len(caught) == 1
+    assert result.var > stats.t(5).ppf(level) * np.sqrt(12 + 12 * 11 * 0.3)
+
+
+def test_the_direct_estimate_agrees_with_the_record_of_twenty_stocks(data_file):
+    data_file("us_stocks/sp500_dataset.csv.gz")
+    losses = to_losses(datasets.us_stocks())
+    model, rng = fit(losses), np.random.default_rng(7)
+    for count in range(2, 21):
+        weights = rng.permutation(np.append(rng.normal(size=count), np.zeros(20 - count)))
+        total = losses @ weights
+        for level in (0.975, 0.99):
+            result, var = model.portfolio(weights, level), total.quantile(level)
+            assert [result.var, result.es] == pytest.approx(
+                [var, total[total > var].mean()], rel=0.07
+            )
+    fund = model.portfolio(0.05, 0.99)
+    assert list(fund.contributions[["BAC", "RRC"]] / fund.es) == pytest.approx(
+        [0.084, 0.055], abs=0.002
+    )
 
 
 @pytest.mark.parametrize("level", [0.95, 0.9975, 1 - 1e-9])
@@ -95,6 +124,7 @@ def test_one_column_has_its_own_risk(method):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.filterwarnings("ignore:The record contradicts")  # the hedge, in the paper's model
 def test_it_is_free_of_order_unit_and_the_columns_not_held(method):
     result = MODEL.portfolio({"a": 1, "c": -2}, 0.999, method=method, rng=3)
     other = fit(DATA.assign(c=100 * DATA["c"])[["c", "a"]])

@@ -5,9 +5,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from mgpsim import DataError, DataWarning, FitWarning, markets
+from mgpsim import DataError, DataWarning, FitWarning, markets, plots
 from mgpsim.markets._scores import christoffersen, kupiec, pinball, shortfall_test, zone
-from mgpsim.plots._backtest import backtest as plot
 
 
 @pytest.fixture(scope="module")
@@ -92,11 +91,11 @@ def test_the_pinball_loss_by_hand():
 
 
 def test_the_plot_marks_the_exceedances(result):
-    top, bottom = plot(result)
+    top, bottom = plots.backtest(result)
     count = result.scores.at["forecast", "exceedances"]
     assert len(top.lines[-1].get_xdata()) == bottom.lines[1].get_ydata()[-1] == count
     with pytest.raises(DataError, match="markets.backtest"):
-        plot(result.forecasts)
+        plots.backtest(result.forecasts)
 
 
 def test_searches_that_fail_are_one_warning(losses, failing_search):

@@ -95,6 +95,11 @@ def test_newest_first_is_sorted_with_a_warning(losses):
     assert backwards.next_volatility.equals(markets.fit(losses, volatility="ewma").next_volatility)
 
 
+def test_prices_in_place_of_losses_get_a_warning(losses):
+    with pytest.warns(DataWarning, match="never change sign: 'a', 'b'.*to_losses"):
+        markets.fit(np.exp(losses.cumsum() / 100), volatility="ewma")
+
+
 def test_stale_prices_are_one_warning(losses):
     losses.iloc[:300, 0] = losses.iloc[700:712, 1] = 0
     with pytest.warns(DataWarning, match=r"'a' \(up to 300 .* 2001-02-23\), 'b' \(up to 12") as got:
@@ -131,5 +136,5 @@ def test_bad_input(losses, call, message):
 
 
 def test_arch_is_not_loaded_until_it_is_needed():
-    code = "import sys, mgpsim.markets; sys.exit('arch' in sys.modules)"
+    code = "import sys, mgpsim; mgpsim.markets.fit; sys.exit('arch' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
