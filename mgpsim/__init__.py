@@ -43,8 +43,10 @@ _MODULES = {
 
 if _typing.TYPE_CHECKING:
     from mgpsim import datasets, margins, mgp, synthetic
+    from mgpsim import markets as markets
     from mgpsim import plots as plots
     from mgpsim import report as report
+    from mgpsim import storms as storms
     from mgpsim import style as style
     from mgpsim.conditional import simulate_conditional
     from mgpsim.errors import DataError, DataWarning, FitWarning

@@ -21,6 +21,7 @@ from ._empirical import EmpiricalMargin
 from ._gpd import GPDMargin
 from ._scipy import ScipyMargin, as_family, family_margin, is_newer, known_margin
 from ._t import TMargin
+from ._threshold import choose_threshold
 
 # %% ../../nbs/05_internals/margins/kinds.ipynb #13ec0cb7
 KINDS: dict[str, type[Margin]] = {"gpd": GPDMargin, "t": TMargin, "empirical": EmpiricalMargin}
@@ -33,7 +34,7 @@ def is_known(kind: Any) -> bool:
 
 # %% ../../nbs/05_internals/margins/kinds.ipynb #3bc7c841
 def fit_margin(
-    x: ArrayLike, kind: Any = "gpd", *, threshold: float = 0.9, name: Hashable = None
+    x: ArrayLike, kind: Any = "gpd", *, threshold: float | str = 0.9, name: Hashable = None
 ) -> Margin:
     """Fit the distribution of one column.
 
@@ -45,11 +46,15 @@ def fit_margin(
         "gpd", "t" or "empirical"; a `scipy.stats` family, which is fitted; or one with its
         parameters set, such as `stats.t(4)` or `stats.Normal()`, or a `Margin`, taken as known.
     threshold
-        The probability above which a "gpd" margin is generalised Pareto.
+        The probability above which a "gpd" margin is generalised Pareto; or "auto", for the
+        lowest from 0.9 up that a test of fit does not reject.
     name
         What errors and warnings call the column.
     """
-    values, threshold = as_column(x, name), as_probability(threshold, "threshold")
+    values = as_column(x, name)
+    if isinstance(threshold, str) and threshold == "auto":
+        threshold = choose_threshold(values).level
+    threshold = as_probability(threshold, "threshold")
     if is_known(kind):
         margin = replace(kind, name=name) if isinstance(kind, Margin) else known_margin(kind, name)
         if isinstance(margin, ScipyMargin) and (below := np.sum(values < margin.law.support()[0])):

@@ -40,6 +40,7 @@ _CHECKS = {
     "dependence": "whether the model follows the dependence into rarer events",
     "clustering": "whether extremes are spread evenly in time",
     "trend": "whether extremes are as frequent late in the record as early",
+    "season": "whether extremes come all the year round",
     "sample_size": "whether there are enough extremes",
 }
 
