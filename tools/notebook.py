@@ -9,7 +9,7 @@ from typing import Any
 
 from mgpsim import style
 from mgpsim.errors import DataWarning, FitWarning
-from mgpsim.uncertainty import _replicates
+from mgpsim.uncertainty import _progress
 
 
 def setup() -> None:
@@ -18,7 +18,7 @@ def setup() -> None:
     import_module("matplotlib.pyplot").close("all")
     import_module("matplotlib_inline.backend_inline").set_matplotlib_formats("png")
     style.use()
-    _replicates.PATIENCE = float("inf")  # a progress bar would be stored too
+    _progress.PATIENCE = float("inf")  # a progress bar would be stored too
     usual = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *args: Any, **options: Any) -> None:
