@@ -10,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
+import pandas as pd
 import pytest
 
 import mgpsim
@@ -70,3 +71,20 @@ def test_only_a_terminal_gets_a_progress_bar(run, monkeypatch, terminal):
     monkeypatch.setattr(_progress, "PATIENCE", 0)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     assert ("Resampling" in run("risk data.csv --intervals --resamples 39")[2]) == terminal
+
+
+def test_several_files_are_joined_on_their_dates(run):
+    dated = DATA.set_axis(pd.bdate_range("2020-01-01", periods=600, name="day"))
+    dated[["A"]][::-1].to_csv("a.csv")
+    dated[["B", "C"]].to_csv("b.csv")
+    table = pd.read_csv(io.StringIO(run("risk --format csv --level 0.99 a.csv b.csv")[1]))
+    np.testing.assert_allclose(table["DCTE"], mgpsim.fit(DATA).risk(0.99)["DCTE"])
+
+
+def test_the_advice_on_a_code_for_missing_works_as_a_flag(run):
+    coded = DATA.round(3)
+    coded.loc[::50, "B"] = 999
+    coded.to_csv("coded.csv", index=False)
+    assert "--na-values B=999" in run("risk coded.csv")[2]
+    err = run("risk coded.csv --na-values B=999 --na-values x")[2]
+    assert "12 in 'B'" in err and "--na-values" not in err
