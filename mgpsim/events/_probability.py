@@ -17,7 +17,7 @@ from ..dependence._sample import Sample
 from ..errors import FitWarning
 
 # %% ../../nbs/05_internals/events/probability.ipynb #147e825f
-def meets(sample: Sample, parts: Mapping[int, float], how: str) -> int:
+def _seen(sample: Sample, parts: Mapping[int, float], how: str) -> int:
     """The number of rows in which all, or any, of these columns exceed their values."""
     over = sample.x[:, list(parts)] > np.array(list(parts.values()))
     return int(np.count_nonzero(over.all(axis=1) if how == "all" else over.any(axis=1)))
@@ -30,17 +30,18 @@ def needs_model(sample: Sample, parts: Mapping[int, float], how: str) -> bool:
 
 def _ceiling(sample: Sample, parts: dict[int, float], how: str) -> float:
     easier = {j: min(value, sample.thresholds[j]) for j, value in parts.items()}
-    y, start = (np.array(list(sample.levels_beyond(p).values())) for p in (parts, easier))
+    y = np.array(list(sample.levels_beyond(parts).values()))
+    start = np.minimum(y, sample.u[list(parts)])
     if how == "all":
         depth = np.linalg.norm(y - start, 4)
     else:
         depth = np.logaddexp.reduce(-start) - np.logaddexp.reduce(-y)
-    return float(max(meets(sample, easier, how), 1) / len(sample.x) * np.exp(-depth / 10))
+    return float(max(_seen(sample, easier, how), 1) / len(sample.x) * np.exp(-depth / 10))
 
 
 def _modelled(dependence: Dependence, parts: dict[int, float], how: str) -> float:
     found = dependence.probability(parts, how)
-    if dependence.whole or len(parts) == 1:
+    if dependence.whole:
         return found
     return min(found, _ceiling(dependence.sample, parts, how))
 
@@ -68,7 +69,7 @@ def event_probability(dependence: Dependence, parts: dict[int, float], how: str)
         found = _modelled(dependence, parts, how)
     else:
         raised = {j: max(value, sample.thresholds[j]) for j, value in parts.items()}
-        found = max(meets(sample, parts, how) / len(sample.x), _modelled(dependence, raised, how))
+        found = max(_seen(sample, parts, how) / len(sample.x), _modelled(dependence, raised, how))
     if how == "all":
         return float(min(found, alone.min()))
     return float(np.clip(found, alone.max(), min(alone.sum(), 1)))

@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/05_internals/events/record.ipynb #207f01f3
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -17,11 +17,12 @@ from .._clusters import extremal_index
 from ..dependence._base import Dependence
 from ..dependence._sample import Sample
 from ..errors import FitWarning
-from ._probability import meets, needs_model
+from ._probability import needs_model
 
 # %% ../../nbs/05_internals/events/record.ipynb #040113bb
 _SIGNIFICANCE, _FACTOR = 0.005, 2.0
 _TAILS = (1e-5, 1e-4, 0.001, 0.0025, 0.01, 0.025, 0.05)
+_FARTHEST = 700  # on the exponential scale; beyond it a probability is 0
 
 
 class Count(NamedTuple):
@@ -83,7 +84,7 @@ def warn_if_contradicted(counts: Sequence[Count], remedy: str, questions: int = 
 # %% ../../nbs/05_internals/events/record.ipynb #45dc3ca4
 def _in_words(sample: Sample, parts: dict[int, float], y: Floats, how: str) -> str:
     names = [repr(sample.names[j]) for j in parts]
-    if len(parts) > 1 and np.ptp(y) < 1e-6:
+    if np.ptp(y) < 1e-6:
         who = listing(names) if len(names) <= 4 else f"{len(names)} columns"
         quantile = f"{-100 * np.expm1(-y[0]):.6g}% quantile"
         if how == "all":
@@ -96,31 +97,41 @@ def _in_words(sample: Sample, parts: dict[int, float], y: Floats, how: str) -> s
     return (" and " if how == "all" else " or ").join(each[:3] + more)
 
 
-def _count(dependence: Dependence, parts: dict[int, float], how: str) -> Count:
+def _count(dependence: Dependence, parts: dict[int, float], y: Floats, how: str) -> Count:
+    """The count of an event with two or more parts, whose levels are y."""
     sample, n = dependence.sample, len(dependence.sample.x)
-    y = np.array(list(sample.levels_beyond(parts).values()))
+    over = np.array([sample.x[:, j] > value for j, value in parts.items()])
+    alone = np.array([n * np.exp(-y), np.count_nonzero(over, axis=1)])
+    wider = alone[:, y > y.max() - 1e-6].mean(axis=1) if how == "all" else alone.sum(axis=1)
+    seen = np.count_nonzero(over.all(axis=0) if how == "all" else over.any(axis=0))
+    expected = min(n * dependence.probability(parts, how), wider[0]) if wider[1] else 0
 
     def severity() -> Floats:
         above = sample.all_y[:, list(parts)] - y
         return np.asarray(above.min(axis=1) if how == "all" else above.max(axis=1))
 
-    event, seen = _in_words(sample, parts, y, how), meets(sample, parts, how)
-    if len(parts) == 1:
-        return Count(event, n * np.exp(-y[0]), seen, severity)
-    alone = np.array([n * np.exp(-y), [meets(sample, {j: v}, how) for j, v in parts.items()]])
-    wider = alone[:, y > y.max() - 1e-6].mean(axis=1) if how == "all" else alone.sum(axis=1)
-    expected = min(n * dependence.probability(parts, how), wider[0])
-    return Count(event, expected, seen, severity, (wider[0], wider[1]))
+    return Count(
+        _in_words(sample, parts, y, how), expected, int(seen), severity, (wider[0], wider[1])
+    )
 
 
-def _milder(sample: Sample, parts: dict[int, float], how: str) -> Iterator[dict[int, float]]:
-    levels = sample.levels_beyond(parts)
-    extreme = [j for j, value in parts.items() if value >= sample.thresholds[j]]
-    lead = (max if how == "all" else min)(levels[j] for j in extreme)
-    limit = np.exp(-sample.u[extreme].min())
-    for tail in milder_tails(np.exp(-lead), len(sample.x), limit):
-        y = {j: max(levels[j] - lead - np.log(tail), sample.u[j]) for j in extreme}
-        yield parts | {j: float(sample.margins[j].x_at(np.array([y[j]]))[0]) for j in extreme}
+def _count_alone(sample: Sample, j: int, value: float, y: float) -> Count:
+    x = sample.x[:, j]
+    event = f"{sample.names[j]!r} exceeds {value:.4g}"
+    return Count(event, len(x) * np.exp(-y), int(np.count_nonzero(x > value)), lambda: x)
+
+
+def _counts(dependence: Dependence, columns: Sequence[int], y: Floats, how: str) -> list[Count]:
+    """The count for each row of y, which holds a level for each of these columns."""
+    margins = [dependence.sample.margins[j] for j in columns]
+    values = np.array([margin.x_at(level) for margin, level in zip(margins, y.T, strict=True)])
+    exact = np.array([margin.y_beyond(x) for margin, x in zip(margins, values, strict=True)])
+    events = [dict(zip(columns, row, strict=True)) for row in values.T.tolist()]
+    return [
+        _count(dependence, parts, levels, how)
+        for parts, levels in zip(events, exact.T, strict=True)
+        if levels.max() < _FARTHEST and needs_model(dependence.sample, parts, how)
+    ]
 
 
 def _remedy(dependence: Dependence) -> str:
@@ -129,25 +140,22 @@ def _remedy(dependence: Dependence) -> str:
     return 'Refit with dependence="auto" (--dependence auto on the command line).'
 
 
-def _can_check(sample: Sample, parts: dict[int, float], how: str) -> bool:
-    if sample.origin is not None or not needs_model(sample, parts, how):
-        return False
-    return max(sample.levels_beyond(parts).values()) < 700
-
-
 def check_event(dependence: Dependence, parts: dict[int, float], how: str) -> None:
     """Warn if the record contradicts the probability of this event, or of one of its parts."""
-    sample = dependence.sample
-    if not _can_check(sample, parts, how):
+    sample, columns = dependence.sample, list(parts)
+    if sample.origin is not None or not needs_model(sample, parts, how):
         return
-    singles = [
-        _count(dependence, {j: v}, how) for j, v in parts.items() if v >= sample.thresholds[j]
-    ]
-    if warn_if_contradicted(singles, "Try another margin for that column.", len(singles)):
+    y, u = np.array(list(sample.levels_beyond(parts).values())), sample.u[columns]
+    extreme = np.array(list(parts.values())) >= sample.thresholds[columns]
+    alone = [_count_alone(sample, j, parts[j], y[i]) for i, j in enumerate(columns) if extreme[i]]
+    if warn_if_contradicted(alone, "Try another margin for that column.", len(alone)):
         return
-    if len(parts) > 1:
-        events = [*_milder(sample, parts, how), parts]
-        warn_if_contradicted([_count(dependence, e, how) for e in events], _remedy(dependence))
+    if len(parts) > 1 and y.max() < _FARTHEST:
+        lead = y[extreme].max() if how == "all" else y.min()
+        tails = milder_tails(np.exp(-lead), len(sample.x), np.exp(-u[extreme].min()))
+        milder = np.where(extreme, np.maximum(y - lead - np.log(tails)[:, None], u), y)
+        counts = [*_counts(dependence, columns, milder, how), _count(dependence, parts, y, how)]
+        warn_if_contradicted(counts, _remedy(dependence))
 
 
 def check_together(dependence: Dependence, groups: Sequence[Sequence[int]], level: float) -> None:
@@ -160,8 +168,7 @@ def check_together(dependence: Dependence, groups: Sequence[Sequence[int]], leve
         return
     tails = milder_tails(np.exp(-level), len(sample.x), np.exp(-sample.u.min()))
     levels = [-np.log(tail) for tail in tails] + [level] * bool(level < np.log(len(sample.x)))
-    for y in levels if len(groups) == 1 else levels[:2]:
-        values = sample.values_at(np.maximum(y, sample.u))
-        events = [{j: float(values[j]) for j in sorted(group)} for group in groups]
-        counts += [_count(dependence, e, "all") for e in events if _can_check(sample, e, "all")]
+    y = np.maximum(np.array(levels if len(groups) == 1 else levels[:2])[:, None], sample.u)
+    for columns in map(sorted, groups):
+        counts += _counts(dependence, columns, y[:, columns], "all")
     warn_if_contradicted(counts, _remedy(dependence), len(groups))

@@ -10,13 +10,13 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from ..events._record import check_together
 from numpy.typing import NDArray
 
-from .._checks import Floats, listing, warn
+from .._checks import Floats, Seed, as_rng, listing, warn
 from ..dependence._base import Dependence
 from ..dependence._sample import Sample
 from ..errors import DataError, FitWarning
+from ..events._record import check_together
 from ..risk._estimators import METRICS, averages, warn_of_empty_events
 
 # %% ../../nbs/05_internals/model/risk_tables.ipynb #25a2c4c1
@@ -78,7 +78,7 @@ def risk_tables(
     var: Floats | None,
     method: str,
     size: int,
-    rng: np.random.Generator,
+    rng: Seed,
 ) -> list[dict[str, NDArray[Any]]]:
     """The metrics at each level. One simulation serves all the levels."""
     sample = dependence.sample
@@ -91,7 +91,7 @@ def risk_tables(
     rows, total = sample.x, len(sample.x)
     if method != "observed":
         rows, total = (
-            dependence.simulate_above(np.min([y for _, y in questions], axis=0), size, rng),
+            dependence.simulate_above(np.min([y for _, y in questions], axis=0), size, as_rng(rng)),
             size,
         )
     if method == "extended":

@@ -12,11 +12,6 @@ from typing import Any, Self
 
 import numpy as np
 import pandas as pd
-from ..events._record import check_event, check_together
-from ..events._systemic import systemic
-from ._thresholds import threshold_levels
-from ._warning_signs import warn_of_independence, warn_of_prices, warn_of_ties
-from ..stress._scenarios import scenarios
 from numpy.typing import ArrayLike
 
 from .._checks import Seed, as_finite, as_level, as_rng, as_size, check_choice
@@ -29,14 +24,24 @@ from ..diagnostics._diagnose import diagnose
 from ..errors import DataError
 from ..events._portfolio import PortfolioRisk, portfolio
 from ..events._probability import probability
+from ..events._record import check_event, check_together
+from ..events._systemic import systemic
 from ..margins import Margin, fit_margin
+from ..margins._kinds import is_known
+from ..margins._threshold import warn_of_contradicted_tails
 from ._input import clean
 from ._risk_tables import risk_tables
+from ._thresholds import threshold_levels
+from ._warning_signs import warn_of_independence, warn_of_prices, warn_of_ties
 from ..stress._conditional import ConditionalLaw, conditional
+from ..stress._scenarios import scenarios
 from ..uncertainty._interval import Plan, Uncertainty, interval
 from ..uncertainty._resampling import resampling_plan
 
 # %% ../../nbs/05_internals/model/tail_model.ipynb #cf26557e
+_METRICS = pd.Index(["VaR", "ES", "MMES", "DCTE"])
+
+
 def _by_level(columns: "pd.Index[Any]", levels: list[float]) -> pd.MultiIndex:
     """The index of a table with a row for each level and column, in that order."""
     codes: Any = np.divmod(np.arange(len(levels) * len(columns)), len(columns))
@@ -51,6 +56,7 @@ class TailModel:
     _dependence: Dependence
     _index: "pd.Index[Any]"
     _columns: "pd.Index[Any]"
+    _reasons: tuple[str, ...] = ()  # for the thresholds, if any was chosen from the data
 
     @property
     def columns(self) -> "pd.Index[Any]":
@@ -127,10 +133,12 @@ class TailModel:
             if len(levels) > 1:
                 raise DataError("var gives the VaRs at one level, but several levels were asked.")
             var = as_finite(per_column(var, self._names, "var"), "var")
-        size, rng = as_size(size, len(self._columns)), as_rng(rng)
+        size = as_size(size, len(self._columns))
         tables = risk_tables(self._dependence, levels, var, method, size, rng)
         index = _by_level(self._columns, levels) if asked.ndim else self.columns
         stacked = {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
+        if method == "exact":  # an array is much quicker than a dict, which counts in refits
+            return pd.DataFrame(np.column_stack(list(stacked.values())), index, _METRICS.copy())
         return pd.DataFrame(stacked, index=index, copy=False)
 
     def conditional(
@@ -228,12 +236,13 @@ class TailModel:
         return pd.DataFrame(list(rows.values()), index=index, columns=["score", "weight"])
 
     def diagnose(self) -> pd.DataFrame:
-        """Check the model's assumptions: the margins, the dependence, clustering and sample size.
+        """Check the margins, the dependence, clustering, trend, seasons and the sample size.
 
         The table has a row for each check, with the columns check, subject, statistic, p_value,
-        ok and advice. A failed check says in plain words what to do.
+        ok and advice. A failed check says in plain words what to do. Seasons are checked only
+        in a record with dates.
         """
-        return diagnose(self._dependence)
+        return diagnose(self._dependence, self._index)
 
     def uncertainty(
         self,
@@ -293,6 +302,8 @@ class TailModel:
             "in units": [f"{value:.4g}" for value in self._sample.thresholds],
             "margin": [repr(margin) for margin in self._sample.margins],
         }
+        if self._reasons:
+            table["why this threshold"] = list(self._reasons)
         return title, pd.DataFrame(table, index=self.columns)
 
     def __repr__(self) -> str:
@@ -335,7 +346,8 @@ def fit(
         (fitted) or a frozen one (taken as known); or a list or mapping of these by column.
     threshold
         The probability above which a value is extreme; or a list or mapping of them by column.
-        Each column needs at least 10 values above it.
+        Each column needs at least 10 values above it. "auto" takes the lowest, from 0.9 up, above
+        which a test does not reject the GP tail.
     dependence
         "auto", which is recommended, mixes models by how well each predicts held-out rows. "mgp"
         is the paper's model, and "drift" lets its dependence weaken as events get rarer. "t" and
@@ -354,13 +366,15 @@ def fit(
     warn_of_prices(frame)
     x, names = frame.to_numpy(), list[Hashable](frame.columns)
     kinds = tuple(per_column(margins, names, "margins"))
-    levels = threshold_levels(x, threshold, names)
+    levels, reasons = threshold_levels(x, threshold, names)
     fitted = [
         fit_margin(x[:, j], kinds[j], threshold=levels[j], name=name)
         for j, name in enumerate(names)
     ]
     sample = Sample.of(x, fitted, kinds, levels)
     joint = KINDS[dependence].fit(sample)
+    estimated = [j for j, kind in enumerate(kinds) if not is_known(kind)]
+    warn_of_contradicted_tails((x[:, j] for j in estimated), (fitted[j] for j in estimated))
     warn_of_ties(x, levels, names)
     warn_of_independence(joint)
-    return TailModel(joint, frame.index, frame.columns)
+    return TailModel(joint, frame.index, frame.columns, reasons)

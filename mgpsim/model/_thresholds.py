@@ -14,6 +14,7 @@ import numpy as np
 from .._checks import Floats, as_number, frozen, listing, warn
 from .._labels import per_column
 from ..errors import DataError, DataWarning
+from ..margins._threshold import choose_threshold
 
 # %% ../../nbs/05_internals/model/thresholds.ipynb #e536099c
 def _as_level(values: Floats, height: float, name: Hashable) -> str:
@@ -34,9 +35,20 @@ def _refuse(x: Floats, wrong: dict[int, float], names: list[Hashable]) -> DataEr
     )
 
 
-def threshold_levels(x: Floats, threshold: Any, names: list[Hashable]) -> Floats:
-    """The threshold of each column, as a probability."""
-    levels = [as_number(p, "threshold") for p in per_column(threshold, names, "threshold")]
+def _choose(values: Floats, asked: Any) -> tuple[float, str]:
+    if not isinstance(asked, str):
+        return as_number(asked, "threshold"), "given"
+    if asked != "auto":
+        raise DataError(f"threshold must be a number or 'auto', not {asked!r}.")
+    return choose_threshold(values)
+
+
+def threshold_levels(
+    x: Floats, threshold: Any, names: list[Hashable]
+) -> tuple[Floats, tuple[str, ...]]:
+    """The threshold of each column, as a probability, and the reasons if any was chosen."""
+    asked = per_column(threshold, names, "threshold")
+    levels, reasons = zip(*map(_choose, x.T, asked), strict=True)
     if wrong := {j: p for j, p in enumerate(levels) if not 0 < p < 1}:
         raise _refuse(x, wrong, names)
     if min(levels) < 0.5:
@@ -47,4 +59,4 @@ def threshold_levels(x: Floats, threshold: Any, names: list[Hashable]) -> Floats
             f"units, then as a probability {_as_level(x[:, j], levels[j], names[j])}.",
             DataWarning,
         )
-    return frozen(levels)
+    return frozen(levels), reasons if any(isinstance(p, str) for p in asked) else ()

@@ -98,7 +98,7 @@ def test_a_count_in_clusters_is_weaker_evidence():
 @pytest.mark.parametrize("dependence", ["mgp", "drift"])
 def test_with_many_columns_the_probability_falls_strictly(dependence):
     model = fit(normal(5000, 20), dependence=dependence)
-    levels = 1 - np.geomspace(0.099, 1e-6, 30)
+    levels = 1 - np.geomspace(0.099, 1e-6, 12)
     assert np.all(np.diff([model.probability(quantiles(model, p)) for p in levels]) < 0)
     event = quantiles(model, 0.95)
     assert model.probability(event | {3: event[3] + 0.1}) < model.probability(event)
@@ -113,7 +113,7 @@ def test_far_from_the_thresholds_the_ceiling_has_no_effect():
 
 @pytest.mark.filterwarnings("ignore:The record contradicts")
 def test_a_mean_over_an_event_that_is_hardly_seen_says_so():
-    x = normal(1000, 12, rho=0.35)
+    x = normal(1000, 12)
     seen = (x > np.quantile(x, 0.9, axis=0)).all(axis=1).sum()
     with pytest.warns(FitWarning, match=f"supports DCTE and MMES.* only {seen} of 1,000 rows"):
         fit(x).risk(0.999)

@@ -61,3 +61,13 @@ def test_ties_in_many_columns_are_one_warning():
     with pytest.warns(FitWarning, match="equal the threshold") as caught:
         fit(x)
     assert sum("equal the threshold" in str(w.message) for w in caught) == 1
+
+
+def test_a_threshold_can_be_chosen_for_some_columns_and_says_why():
+    rng = np.random.default_rng(0)
+    rain = rng.exponential(size=20_000) * (rng.random(20_000) < 0.05)
+    model = fit({"rain": rain, "river": rain + rng.normal(size=20_000)}, threshold=["auto", 0.95])
+    assert (rain > model.thresholds["rain"]).mean() <= 0.051 and "why this threshold" in repr(model)
+    assert "given" in repr(model) and "why" not in repr(fit(mgpsim.datasets.wave_surge()))
+    with pytest.raises(DataError, match="number or 'auto'"):
+        fit(model.data, threshold="best")
