@@ -54,7 +54,7 @@ class MGP(RayModel):
     if_independent = "The model assumes tail dependence and will overstate their joint risk."
     advice = (
         "move together less as events get rarer. The model assumes that they do not, so it "
-        "overstates how often they are extreme together, and MMES with it. Refit with "
+        "overstates how often they are extreme together, and MMES with it. The simplest remedy is "
         'dependence="drift" (--dependence drift on the command line).'
     )
 

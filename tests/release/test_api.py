@@ -9,7 +9,7 @@ import pytest
 
 import mgpsim
 from tools.cells import ROOT, read_cells
-from tools.symbols import symbol_index
+from tools.website.symbols import symbol_index
 
 MODULES = [info.name for info in pkgutil.iter_modules(mgpsim.__path__) if info.name[0] != "_"]
 ENTRIES = symbol_index(ROOT / "nbs", frozenset(mgpsim.__all__))
