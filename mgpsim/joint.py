@@ -9,7 +9,7 @@ __all__ = ['simulate_joint']
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._checks import Floats, Seed, as_mgp_sample, as_size
+from ._checks import Floats, Seed, as_mgp_sample, as_rng, as_size
 
 # %% ../nbs/01_method/05_joint_simulation.ipynb #27000a2d
 def simulate_joint(z: ArrayLike, size: int, *, rng: Seed = None) -> Floats:
@@ -18,7 +18,7 @@ def simulate_joint(z: ArrayLike, size: int, *, rng: Seed = None) -> Floats:
     Every row of `z` needs a positive entry. For data in their own units, use `fit` and
     `TailModel.simulate`.
     """
-    z, rng = as_mgp_sample(z), np.random.default_rng(rng)
+    z, rng = as_mgp_sample(z), as_rng(rng)
     size = as_size(size, z.shape[1])
     spectral = z - z.max(axis=1, keepdims=True)
     new: Floats = spectral.take(rng.integers(len(z), size=size), axis=0)  # step 1

@@ -10,13 +10,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from ._checks import Floats, Seed, as_covariance, as_finite, as_matrix, as_rows, as_size
+from mgpsim._checks import (
+    Floats,
+    Seed,
+    as_covariance,
+    as_finite,
+    as_matrix,
+    as_rng,
+    as_rows,
+    as_size,
+)
 from .errors import DataError
 
 # %% ../nbs/01_method/03_mgp_theory.ipynb #02fe3d84
 def simulate_gaussian(cov: ArrayLike, size: int, *, rng: Seed = None) -> Floats:
     """Draw `size` standard MGP vectors with a centred Gaussian generator of covariance `cov`."""
-    cov, rng = as_covariance(cov), np.random.default_rng(rng)
+    cov, rng = as_covariance(cov), as_rng(rng)
     size = as_size(size, len(cov))
     t = rng.standard_normal((size, len(cov))) @ np.linalg.cholesky(cov).T
     magnitude = rng.exponential(size=(size, 1))

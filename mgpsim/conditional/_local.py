@@ -18,6 +18,7 @@ from mgpsim._checks import (
     as_given,
     as_mgp_sample,
     as_position,
+    as_rng,
     as_size,
     check_choice,
     warn,
@@ -145,4 +146,4 @@ def simulate_conditional(
     else:
         candidates = local_candidates(z, target, known)
     warn_if_thin(candidates.n_effective, f"column {target}")
-    return np.random.default_rng(rng).choice(candidates.values, size, p=candidates.weights)
+    return as_rng(rng).choice(candidates.values, size, p=candidates.weights)

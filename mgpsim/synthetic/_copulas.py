@@ -23,6 +23,7 @@ from mgpsim._checks import (
     as_finite,
     as_level,
     as_number,
+    as_rng,
     as_size,
 )
 from ..errors import DataError
@@ -46,7 +47,7 @@ class Copula(ABC):
 
     @abstractmethod
     def tails(self, size: int, rng: np.random.Generator) -> Floats:
-        """Rows of tail probabilities."""
+        """Draw `size` rows of tail probabilities, 1 - U for U from the copula."""
 
     @abstractmethod
     def joint(self, s: Floats, tail: float) -> Floats:
@@ -54,7 +55,7 @@ class Copula(ABC):
 
     def sample(self, size: int, *, rng: Seed = None) -> Floats:
         """Draw `size` rows with t(4) margins. `rng` is a seed or a Generator."""
-        tails = self.tails(as_size(size), np.random.default_rng(rng))
+        tails = self.tails(as_size(size), as_rng(rng))
         return MARGIN.from_exponential(-np.log(tails))
 
     def truth(self, level: float) -> dict[str, float]:
@@ -63,8 +64,8 @@ class Copula(ABC):
         edges = np.linspace(-20, 20, 2001)  # the log odds of s
         mass = np.diff(self.joint(special.expit(edges), 1 - level))
         x = MARGIN.from_exponential(np.logaddexp(0, -(edges[1:] + edges[:-1]) / 2))
-        chance = self.joint(np.array([1 - level]), 1 - level)[0]
-        return {"MMES": float(x @ mass / mass.sum()), "probability": float(chance)}
+        probability = self.joint(np.array([1 - level]), 1 - level)[0]
+        return {"MMES": float(x @ mass / mass.sum()), "probability": float(probability)}
 
 # %% ../../nbs/05_internals/synthetic/copulas.ipynb #f4c9796b
 def _from_cdf(none_below: Callable[[Floats], Floats], d: int, s: Floats, tail: float) -> Floats:
@@ -145,8 +146,8 @@ class Joe(Copula):
         as_count(self.d, "d", least=2)
 
     def tails(self, size: int, rng: np.random.Generator) -> Floats:
-        chance = rng.beta(1 / self.theta, 1 - 1 / self.theta, (size, 1)).clip(1e-300, 1 - 1e-16)
-        frailty = np.ceil(rng.exponential(size=(size, 1)) / -np.log1p(-chance))
+        success = rng.beta(1 / self.theta, 1 - 1 / self.theta, (size, 1)).clip(1e-300, 1 - 1e-16)
+        frailty = np.ceil(rng.exponential(size=(size, 1)) / -np.log1p(-success))
         e = rng.exponential(size=(size, self.d))
         return np.asarray((-np.expm1(-e / frailty)) ** (1 / self.theta))
 
