@@ -6,7 +6,7 @@ import io
 import pytest
 from PIL import Image
 
-from tools.cells import NBS, notebooks, read_cells
+from tools.cells import METHOD, NBS, notebooks, read_cells
 from tools.pages.copies import STYLE, reader_notebook
 from tools.pages.exercises import SOLUTION
 from tools.pages.fresh import Step, run_faults, run_fresh, run_page
@@ -30,7 +30,7 @@ def test_a_page_runs_as_shown_and_its_self_checks_reject_wrong_answers(path, req
     assert not (faults := run_faults(run_page(path))), "\n".join(faults)
 
 
-@each_page
+@pytest.mark.parametrize("path", notebooks(NBS / METHOD), ids=lambda path: path.stem)
 def test_the_download_holds_the_code_that_is_run_as_shown(path, tmp_path):
     (copy := tmp_path / path.name).write_text(reader_notebook(path), "utf-8")
     code = [cell.text for cell in read_cells(copy) if cell.runs and cell.id != STYLE.id]
@@ -53,6 +53,9 @@ CASE_STUDY = ["md:# Title\n\n> Summary", "#| hide\nimport math", *[figure()] * 3
         (figure(SLIDER, "a = 2"), ""),
         ("#| hide\nassert math.pi", ""),
         ("def top(x):\n    return x", ""),
+        ("md:[Here](21_a.ipynb#further-reading), [and here](#further-reading)", ""),
+        ("md:[There](22_b.ipynb)", "does not exist"),
+        ("md:[Here](#exercises)", "no such heading"),
         ("math.pi", "no visible cell imports or defines math"),
         ("#| slow\nnp.pi", "no visible cell imports or defines np"),
         ("#| exports\ndef f(x: Floats): ...", "no visible cell imports or defines Floats"),

@@ -37,6 +37,24 @@ def _figure_faults(cell: Cell) -> Iterator[str]:
             yield f"{cell} draws {width} pixels across, over {WIDEST_FIGURE}: stack its panels"
 
 
+def _letters(heading: str) -> str:
+    """What a heading and its anchor share, whichever renderer makes the anchor."""
+    return re.sub(r"[^a-z]", "", heading.lower())
+
+
+def _link_faults(path: Path, shown: list[Cell]) -> Iterator[str]:
+    prose = "\n".join(prose_of(cell.text) for cell in shown if cell.kind == "markdown")
+    for file, anchor in re.findall(r"\]\(([\w./]+\.ipynb|(?=#))(?:#([^)\s]+))?\)", prose):
+        target = path.parent / (file or path.name)
+        if not target.is_file():
+            yield f"a link leads to {file}, which does not exist"
+        elif anchor and not anchor.startswith("api-"):
+            text = "\n".join(cell.text for cell in read_cells(target) if cell.kind == "markdown")
+            headings = re.findall(r"^#+ (?:.*\{#)?(.*)", text, re.M)
+            if _letters(anchor) not in map(_letters, headings):
+                yield f"a link leads to {file}#{anchor}, and there is no such heading"
+
+
 def _chapter_faults(path: Path, shown: list[Cell]) -> Iterator[str]:
     figures = [cell for cell in shown if cell.figures]
     for cell in figures:
@@ -61,6 +79,7 @@ def _faults(path: Path) -> Iterator[str]:
             yield f"{cell} has a stored error, or a warning that `setup()` did not tidy"
         if cell.has("slider"):
             slider_of(cell)
+    yield from _link_faults(path, shown)
     if names := unknown_names(shown):
         yield f"no visible cell imports or defines {', '.join(sorted(names))}"
     for cell in [] if is_internal(path) else shown:

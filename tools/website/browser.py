@@ -83,7 +83,7 @@ def screenshots(page: Page, stem: Path) -> list[Path]:
         width, tops = right - left + 16, range(0, whole.height, STRIP)
         for first in range(0, len(tops), across):
             some = tops[first : first + across]
-            sheet = Image.new("RGB", (len(some) * width, STRIP), "grey")
+            sheet = Image.new("RGB", (len(some) * width, min(STRIP, whole.height)), "grey")
             for k, top in enumerate(some):
                 strip = whole.crop((left, top, right, min(top + STRIP, whole.height)))
                 sheet.paste(strip, (k * width, 0))
