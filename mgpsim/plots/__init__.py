@@ -4,7 +4,7 @@
 
 # %% auto #0
 __all__ = ['qq', 'pairs', 'chi', 'chi_bar', 'compare', 'risk', 'conditional', 'mean_excess', 'shape', 'risk_stability',
-           'threshold_choice', 'backtest']
+           'threshold_choice', 'storms', 'return_levels', 'return_curves', 'storm_stability', 'backtest']
 
 # %% ../../nbs/05_internals/plots/00_package.ipynb #080cd8f6
 from ._answers import conditional, risk
@@ -12,6 +12,7 @@ from ._backtest import backtest
 from ._chi import chi, chi_bar
 from ._compare import compare
 from ._fit import pairs, qq
+from ._storms import return_curves, return_levels, storm_stability, storms
 from ._thresholds import mean_excess, risk_stability, shape, threshold_choice
 
 # %% ../../nbs/05_internals/plots/00_package.ipynb #cf30de4a
@@ -27,5 +28,9 @@ _all_ = [
     "shape",
     "risk_stability",
     "threshold_choice",
+    "storms",
+    "return_levels",
+    "return_curves",
+    "storm_stability",
     "backtest",
 ]

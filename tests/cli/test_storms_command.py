@@ -1,0 +1,70 @@
+"""The command `mgpsim storms`, and its report."""
+
+import io
+import json
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from mgpsim import storms
+from mgpsim.synthetic import gumbel_t
+
+QUICK = "--gap 1D --dependence mgp --resamples 39"
+
+
+@pytest.fixture
+def record(run):
+    days = pd.date_range("2000-01-01", periods=7305, name="date")
+    table = pd.DataFrame(gumbel_t(len(days), 2, df=(9, 9), rng=0), days, ["wave", "<sea>"])
+    table.to_csv("sea.csv")
+    return table
+
+
+def test_it_prints_the_librarys_answers_with_intervals(run, record):
+    sea = storms.fit(record, gap="1D", dependence="mgp")
+    line = f"storms sea.csv {QUICK} --years 10 100 --exceed wave=4 --exceed <sea>=4 --how any"
+    status, out, _ = run(f"{line} --format json")
+    *levels, event = json.loads(out)["results"]
+    assert status == 0 and len(levels) == 4
+    for row in levels:
+        assert row["level"] == pytest.approx(sea.return_level(row["years"])[row["column"]])
+        assert row["level_low"] < row["level"] < row["level_high"]
+    assert event["years"] == pytest.approx(sea.return_period({"wave": 4, "<sea>": 4}, how="any"))
+    assert event["years_low"] < event["years"] < event["years_high"]
+    table = pd.read_csv(io.StringIO(run(f"{line} --format csv --no-intervals")[1]))
+    assert table.columns.tolist() == ["column", "years", "level"]
+    assert table["column"].iloc[-1] == "wave > 4 or <sea> > 4"
+
+
+def test_one_column_gives_a_table_for_people(run, record):
+    status, out, _ = run(f"storms sea.csv {QUICK} --columns wave")
+    assert status == 0 and "in 20.0 years observed" in out
+    assert re.search(r"1 year +10 years +100 years\nwave( +[\d.]+ \([\d.]+, [\d.]+\)){3}", out)
+
+
+def test_the_reports_headline_is_in_years_with_its_interval(run, record):
+    assert run(f"storms sea.csv {QUICK} --output sea.html --years 100")[0] == 0
+    page = Path("sea.html").read_text(encoding="utf-8")
+    found = re.search(r"100 years.*?<b>(.*?)</b> \(95% confidence interval (.*?) to (.*?)\)", page)
+    level, low, high = map(float, found.groups())
+    assert np.isclose(level, storms.fit(record["wave"], gap="1D").return_level(100), rtol=0.005)
+    assert low < level < high and "observations" not in page and "<sea>" not in page
+    assert page.count("<img") == 3 and re.search(r"about once in \d+ years</b> \(95%", page)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("data.csv", "no dates"),
+        ("sea.csv --gap 48", "with its unit"),
+        ("sea.csv --threshold 3.5", "is a probability"),
+        ("sea.csv --exceed wave=4 --exceed wave=5", "twice"),
+        ("sea.csv --output sea.html --format csv", "HTML report"),
+    ],
+)
+def test_bad_input_is_one_clear_error(run, record, line, message):
+    status, out, err = run(f"storms {line}")
+    assert (status, out) == (1, "") and message in err.splitlines()[-1]
