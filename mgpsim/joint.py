@@ -6,7 +6,6 @@
 __all__ = ['simulate_joint']
 
 # %% ../nbs/01_method/05_joint_simulation.ipynb #c7409201
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ._checks import Floats, Seed, as_mgp_sample, as_rng, as_size
