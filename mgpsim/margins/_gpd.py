@@ -58,7 +58,8 @@ class GPDMargin(Margin):
         return self._join(x, self._ranks.level(self._ranks.position(x, share_of_ties=0.5)))
 
     def y_beyond(self, x: Floats) -> Floats:
-        return self._join(x, self._ranks.beyond(x))
+        in_tail = (x > self.threshold).all()  # the usual question, which needs no ranks
+        return self._join(x, np.empty(len(x)) if in_tail else self._ranks.beyond(x))
 
     def _join(self, x: Floats, y: Floats) -> Floats:
         tail = x > self.threshold

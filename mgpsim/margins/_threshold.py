@@ -90,15 +90,15 @@ def _contradiction(x: Floats, margin: Margin) -> str:
 def warn_of_contradicted_tails(columns: Iterable[Floats], margins: Iterable[Margin]) -> None:
     """Warn, once, of margins whose tail was fitted above a threshold that is plainly too low."""
     found = [
-        (margin, how)
+        (margin, x[x <= margin.tail_start].max(), how)
         for x, margin in zip(columns, margins, strict=True)
         if np.isfinite(margin.tail_start) and (how := _contradiction(x, margin))
     ]
     if found:
-        (margin, how), others = found[0], listing(repr(other.name) for other, _ in found[1:])
+        (margin, start, how), others = found[0], listing(repr(m.name) for m, _, _ in found[1:])
         warn(
             f"The threshold of {margin.subject} is too low: the GP tail fitted above "
-            f"{margin.tail_start:.4g} {how}. {f'The same goes for {others}. ' if others else ''}"
+            f"{start:.4g} {how}. {f'The same goes for {others}. ' if others else ''}"
             "Answers about rare values will be far off. Use a higher threshold, or "
             'threshold="auto" (--threshold auto on the command line).',
             FitWarning,

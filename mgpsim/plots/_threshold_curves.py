@@ -56,9 +56,9 @@ _RESAMPLES = 30
 
 
 def _metric_by_threshold(
-    x: Floats, like: Dependence, thresholds: Floats, question: Any
+    x: Floats, like: Dependence, thresholds: Floats, question: Any, rng: np.random.Generator | None
 ) -> tuple[Floats, str]:
-    """A row for each threshold, and the reason for the last failure."""
+    """A row for each threshold, and the reason for the last failure. A resample has an `rng`."""
     (level, metric, columns), kinds = question, like.sample.kinds
     table, reason = np.full((len(thresholds), len(columns)), np.nan), ""
     margins: dict[int, Margin] = {}
@@ -69,8 +69,9 @@ def _metric_by_threshold(
                     name = like.sample.names[j]
                     margins[j] = fit_margin(x[:, j], kind, threshold=threshold, name=name)
             levels = np.full(len(kinds), threshold)
-            dependence = like.refit(Sample.of(x, list(margins.values()), kinds, levels), None)
-            row[:] = risk_at(dependence, level, columns)[:, METRICS.index(metric)]
+            like = like.refit(Sample.of(x, list(margins.values()), kinds, levels), rng)
+            rng = None  # a mixture of models keeps its weights at the other thresholds
+            row[:] = risk_at(like, level, columns)[:, METRICS.index(metric)]
         except DataError as error:
             reason = str(error)
     return table, reason
@@ -97,13 +98,13 @@ def risk_stability(
     rng: np.random.Generator,
 ) -> list[Curve]:
     """A curve for each column in the question, which is a level, a metric and columns."""
-    estimates, reason = _metric_by_threshold(x, like, thresholds, question)
+    estimates, reason = _metric_by_threshold(x, like, thresholds, question, None)
     if np.isnan(estimates).all():
         raise DataError(f"None of the thresholds gives an answer. {reason}")
     size = min(len(x), max(3000, round(60 / (1 - thresholds.max()))))
     replicates = np.array(
         [
-            _metric_by_threshold(rng.choice(x, size), like, thresholds, question)[0]
+            _metric_by_threshold(rng.choice(x, size), like, thresholds, question, rng)[0]
             for _ in range(_RESAMPLES)
         ]
     )
