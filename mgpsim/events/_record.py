@@ -85,13 +85,16 @@ def warn_if_contradicted(counts: Sequence[Count], remedy: str, questions: int = 
 def _in_words(sample: Sample, parts: dict[int, float], y: Floats, how: str) -> str:
     names = [repr(sample.names[j]) for j in parts]
     if np.ptp(y) < 1e-6:
-        who = listing(names) if len(names) <= 4 else f"{len(names)} columns"
+        who = f"the {len(names)} columns"
+        if len(names) <= 4:
+            who = f"columns {listing(names[:-1])} and {names[-1]}"
         quantile = f"{-100 * np.expm1(-y[0]):.6g}% quantile"
         if how == "all":
-            return f"{who} all exceed their {quantile}s"
+            return f"{who} {'both' if len(names) == 2 else 'all'} exceed their {quantile}s"
         return f"at least one of {who} exceeds its {quantile}"
     each = [
-        f"{name} exceeds {value:.4g}" for name, value in zip(names, parts.values(), strict=True)
+        f"column {name} exceeds {value:.4g}"
+        for name, value in zip(names, parts.values(), strict=True)
     ]
     more = [f"{len(each) - 3} more columns exceed theirs"] * (len(each) > 3)
     return (" and " if how == "all" else " or ").join(each[:3] + more)
@@ -117,7 +120,7 @@ def _count(dependence: Dependence, parts: dict[int, float], y: Floats, how: str)
 
 def _count_alone(sample: Sample, j: int, value: float, y: float) -> Count:
     x = sample.x[:, j]
-    event = f"{sample.names[j]!r} exceeds {value:.4g}"
+    event = f"{sample.margins[j].subject} exceeds {value:.4g}"
     return Count(event, len(x) * np.exp(-y), int(np.count_nonzero(x > value)), lambda: x)
 
 
@@ -147,15 +150,15 @@ def check_event(dependence: Dependence, parts: dict[int, float], how: str) -> No
         return
     y, u = np.array(list(sample.levels_beyond(parts).values())), sample.u[columns]
     extreme = np.array(list(parts.values())) >= sample.thresholds[columns]
-    alone = [_count_alone(sample, j, parts[j], y[i]) for i, j in enumerate(columns) if extreme[i]]
-    if warn_if_contradicted(alone, "Try another margin for that column.", len(alone)):
-        return
     if len(parts) > 1 and y.max() < _FARTHEST:
         lead = y[extreme].max() if how == "all" else y.min()
         tails = milder_tails(np.exp(-lead), len(sample.x), np.exp(-u[extreme].min()))
         milder = np.where(extreme, np.maximum(y - lead - np.log(tails)[:, None], u), y)
         counts = [*_counts(dependence, columns, milder, how), _count(dependence, parts, y, how)]
-        warn_if_contradicted(counts, _remedy(dependence))
+        if warn_if_contradicted(counts, _remedy(dependence)):
+            return
+    alone = [_count_alone(sample, j, parts[j], y[i]) for i, j in enumerate(columns) if extreme[i]]
+    warn_if_contradicted(alone, "Try another margin for that column.", len(alone))
 
 
 def check_together(dependence: Dependence, groups: Sequence[Sequence[int]], level: float) -> None:

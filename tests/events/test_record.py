@@ -72,7 +72,7 @@ def test_refits_do_not_repeat_the_warning():
 
 def test_a_wrong_margin_is_blamed_on_the_margin():
     model = fit(gumbel_t(3000, 2, df=(3, 3), rng=0), margins=stats.norm(0, 1.5))
-    with pytest.warns(FitWarning, match="understates.*0 exceeds 6.*another margin"):
+    with pytest.warns(FitWarning, match="understates.*column 0 exceeds 6.*another margin"):
         model.probability({0: 6, 1: 6})
 
 
