@@ -14,7 +14,7 @@ from ._sample import Sample
 
 # %% ../../nbs/05_internals/dependence/ray_probability.ipynb #444d7141
 def _raw_all(sample: Sample, rays: Rays, parts: dict[int, float], waits: Floats) -> float:
-    """The raw chance that every part is met. `waits` has a column for each part."""
+    """The raw probability that every part is met. `waits` has a column for each part."""
     early = sample.kept[:, list(parts)] > np.array(list(parts.values()))
     on_scale = rays.waits(np.zeros(len(sample.margins)))[:, list(parts)]
     starts = np.where(
@@ -37,7 +37,7 @@ def excess_factor(rays: Rays, waits: Floats, levels: Floats, shares: Floats) -> 
 def normalised(
     sample: Sample, rays: Rays, parts: dict[int, float], levels: Floats, how: str
 ) -> float:
-    """The normalised chance of an event that only extreme rows can meet."""
+    """The normalised probability of an event that only extreme rows can meet."""
     everywhere = np.zeros(len(sample.margins))
     everywhere[list(parts)] = levels
     waits = rays.waits(everywhere)[:, list(parts)]

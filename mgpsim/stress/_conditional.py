@@ -13,7 +13,6 @@ from html import escape
 
 import numpy as np
 import pandas as pd
-from ._scenarios import scenario_levels
 from numpy.typing import ArrayLike
 
 from mgpsim._checks import (
@@ -22,6 +21,7 @@ from mgpsim._checks import (
     as_finite,
     as_floats,
     as_probability,
+    as_rng,
     as_size,
     frozen,
     warn,
@@ -32,6 +32,7 @@ from ..conditional._local import checked_reference, warn_if_thin
 from ..dependence._base import Dependence, Outcomes
 from ..dependence._sample import Sample
 from ..errors import DataError, FitWarning
+from ._scenarios import scenario_levels
 
 # %% ../../nbs/05_internals/stress/conditional.ipynb #35256585
 @dataclass(frozen=True, eq=False, repr=False)
@@ -101,7 +102,7 @@ class ConditionalLaw:
 
     def rvs(self, size: int, *, rng: Seed = None) -> Floats:
         """Draw `size` outcomes. `rng` is a seed or a Generator."""
-        return self.ppf(np.random.default_rng(rng).random(as_size(size)))
+        return self.ppf(as_rng(rng).random(as_size(size)))
 
     def __repr__(self) -> str:
         scenario = ", ".join(f"{name} = {value:.4g}" for name, value in self._given.items())

@@ -119,3 +119,14 @@ def test_a_mean_over_an_event_that_is_hardly_seen_says_so():
         fit(x).risk(0.999)
     with warnings.catch_warnings(action="error"):
         fit(gumbel_t(200, 2, df=(5, 5, 5), rng=0)).risk(0.99)
+
+
+def test_the_twenty_stocks(data_file):
+    prices = pd.read_csv(data_file("us_stocks/sp500_dataset.csv.gz"), index_col=0)
+    model = fit(-prices.pct_change().dropna())
+    with pytest.warns(FitWarning, match="expects 20 rows .* 99% quantiles, and the record has 0"):
+        found = [model.probability(quantiles(model, p)) for p in (0.901, 0.95, 0.995, 0.9975)]
+    assert np.all(np.diff(found) < 0)
+    with pytest.warns(FitWarning) as caught:
+        model.risk(0.9975)
+    assert any("only 7 of 8,312 rows" in str(warning.message) for warning in caught)

@@ -71,3 +71,9 @@ def test_a_threshold_can_be_chosen_for_some_columns_and_says_why():
     assert "given" in repr(model) and "why" not in repr(fit(mgpsim.datasets.wave_surge()))
     with pytest.raises(DataError, match="number or 'auto'"):
         fit(model.data, threshold="best")
+
+
+@pytest.mark.parametrize("rows", [365, 1000, 10_000])
+def test_the_danube_is_not_a_price(data_file, rows):
+    river = pd.read_csv(data_file("records/danube_daily.csv"), index_col=0).dropna()[:rows]
+    assert called_prices(np.log(river.to_numpy()), "D") == 0
