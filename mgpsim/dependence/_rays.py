@@ -48,4 +48,4 @@ class Rays(ABC):
 
     @abstractmethod
     def conditional(self, target: int, given: dict[int, float]) -> Candidates:
-        """The law of the target's Y, given the Y of other columns, one or more of them extreme."""
+        """The distribution of the target's Y, given others, one or more of them extreme."""

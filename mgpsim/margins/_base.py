@@ -136,7 +136,7 @@ class Margin(ABC):
         """Why a value can be infinite on the exponential scale."""
         end = self._from(np.array([np.inf]))[0]
         if np.isinf(end):
-            return f"the margin of {self.subject} gives no chance to a value so large"
+            return f"the margin of {self.subject} gives no probability to a value so large"
         where = "the end of the data" if np.isfinite(self.y_limit) else "its upper end point"
         return f"the margin of {self.subject} does not go beyond {end:.6g}, {where}"
 

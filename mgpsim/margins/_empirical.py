@@ -18,7 +18,7 @@ from ._ranks import Ranks
 # %% ../../nbs/05_internals/margins/empirical.ipynb #3e947c61
 @dataclass(frozen=True, eq=False)
 class EmpiricalMargin(Margin):
-    """The law of the observed values. It warns when asked beyond the largest of them."""
+    """The distribution of the observed values. It warns when asked beyond the largest of them."""
 
     _ranks: Ranks
     starts_with_the_data = True

@@ -34,7 +34,7 @@ def quantile(values: Floats, p: float) -> float:
 # %% ../../nbs/05_internals/margins/ranks.ipynb #7a73cef7
 @dataclass(frozen=True, eq=False)
 class Ranks:
-    """A law whose quantile function joins sorted `knots` at 1/(n+1), 2/(n+1) and so on."""
+    """A distribution whose quantile function joins sorted `knots` at 1/(n+1), 2/(n+1) and so on."""
 
     knots: Floats
     n: int

@@ -52,7 +52,7 @@ class TMargin(Margin):
     def __post_init__(self) -> None:
         if not (0 < self.df < np.inf and 0 < self.scale < np.inf and np.isfinite(self.loc)):
             raise DataError(
-                f"A t law needs finite parameters, and a positive df and scale: {self}."
+                f"A t margin needs finite parameters, and a positive df and scale: {self}."
             )
 
     def _to(self, x: Floats) -> Floats:
@@ -79,7 +79,7 @@ class TMargin(Margin):
         if (fitted := fit_t(x)) is None:
             count = np.unique(x, return_counts=True)[1].max()
             raise DataError(
-                f"No t law fits {subject_of(name)}: one value makes up {count:,} of its "
+                f"No t margin fits {subject_of(name)}: one value makes up {count:,} of its "
                 f"{len(x):,}. Use a 'gpd' margin, which allows ties."
             )
         return cls(*fitted, name=name)

@@ -32,7 +32,7 @@ def t_logpdf(x: Floats, df: float) -> Floats:
 
 
 def _power_law(df: float) -> tuple[float, float]:
-    """The log of the power law's constant, and the x from which the law is exact."""
+    """The log of the power law's constant, and the x from which it is exact."""
     return _log_peak(df) + (df - 1) / 2 * math.log(df), 1e8 * max(df, 1)
 
 
