@@ -126,7 +126,7 @@ def portfolio_sections(
     summary = (
         f"<h2>The portfolio</h2><p>The portfolio's loss exceeds its value at risk (VaR) about "
         f"{rarity(level)}, and then averages its expected shortfall (ES). The figures for an "
-        "average day come from the tail of the portfolio's own loss. A range below one is its 95% "
+        "average day come from the tail of the portfolio's own loss. Under each is its 95% "
         f"confidence interval.{forecast}</p>{table(['', 'VaR', 'ES'], rows)}"
     )
     return [summary + _positions(held, contributions), *backtest]
