@@ -6,7 +6,8 @@ import pytest
 from scipy import signal, special, stats
 
 import mgpsim
-from mgpsim.diagnostics._diagnose import diagnose
+from mgpsim.diagnostics._diagnose import dependence_rows
+from mgpsim.diagnostics._trend import trend
 from mgpsim.margins import fit_margin
 from mgpsim.margins._tail_test import tail_test
 from mgpsim.model._tail_model import dependence_of
@@ -23,8 +24,7 @@ def persistent(size, n):
 
 
 def rows(data, check):
-    model = mgpsim.fit(data)
-    table = diagnose(dependence_of(model), model.data.index)
+    table = mgpsim.fit(data).diagnose()
     return table[table["check"] == check].set_index("subject")
 
 
@@ -47,12 +47,13 @@ def test_persistence_does_not_excuse_a_wrong_margin():
 
 def test_repeated_rows_do_not_fail_the_dependence():
     samples = (gumbel_t(500, 4, df=(4, 4), rng=seed).repeat(6, axis=0) for seed in range(40))
-    assert sum(not rows(x, "dependence")["ok"].all() for x in samples) <= 6  # 2 are expected
+    models = (dependence_of(mgpsim.fit(x, margins="empirical")) for x in samples)
+    assert sum(not dependence_rows(model)[0].ok for model in models) <= 6  # 2 are expected
 
 
 def test_persistence_is_not_a_trend():
-    samples = persistent(120, 3000).reshape(60, 2, 3000)
-    assert sum(not rows(x.T, "trend")["ok"].all() for x in samples) <= 8  # 3 are expected
+    p = np.array([trend(x, x > np.quantile(x, 0.9)).p_value for x in persistent(200, 3000)])
+    assert np.mean(p < 0.05) < 0.1  # 5% and three standard errors
 
 
 def test_six_storms_are_not_84_extremes():
