@@ -77,7 +77,7 @@ def conditional(law: Any, *, ax: Axes | None = None) -> Axes:
     """
     if not all(hasattr(law, name) for name in ("target", "given", "cdf")):
         raise DataError(
-            f"This plot takes a law from TailModel.conditional, not a {type(law).__name__}."
+            f"This plot takes a result of TailModel.conditional, not a {type(law).__name__}."
         )
     first, low, high, last = (float(law.ppf(p)) for p in (0.005, 0.05, 0.95, 0.995))
     pad = 1e-9 * (last - first) or 0.01 * abs(first) or 0.01  # a distribution can sit on one value

@@ -151,7 +151,7 @@ def test_long_tables_are_thinned():
     ("call", "message"),
     [
         (partial(plots.qq, DATA), "takes a model"),
-        (partial(plots.conditional, MODEL), "takes a law"),
+        (partial(plots.conditional, MODEL), "takes a result of"),
         (partial(plots.qq, MODEL, "z"), "no column 'z'"),
         (partial(plots.pairs, MODEL, "ab"), "two or more different"),
         (partial(plots.chi, MODEL, ["a", "a"]), "two or more different"),
