@@ -161,7 +161,7 @@ def return_curves(
         outline = np.vstack([bands.low, bands.high[::-1]])
         for i in range(len(periods)):
             panel.fill(*outline[:, 2 * i : 2 * i + 2].T, color=MODEL, **BAND)
-    ends = lowest + np.outer([-0.05, 1.3], highest - lowest)
+    ends = lowest + np.outer([-0.05, 1.4], highest - lowest)
     panel.set(xlim=ends[:, 0], ylim=ends[:, 1])
     label(panel, x=short(x), y=short(y))
     legend(panel, "upper right")
@@ -183,7 +183,8 @@ def storm_stability(
 
     There are two panels. By default `gaps` run from a quarter of the fitted gap to four times
     it, and `thresholds` from four times the fitted time above the threshold to a quarter of it.
-    The fitted level is a dotted line. An interval that would dwarf the others runs off the top.
+    The fitted level is a dotted line. An interval that would dwarf the others runs off the top,
+    and a triangle there stands for an estimate that is higher still.
     """
     names, rng, years = _chosen(sea, [column]), as_rng(rng), as_number(years, "years")
     name, level = names[0], float(sea.parameters["probability"][names[0]])
@@ -233,8 +234,11 @@ def storm_stability(
         )
         panel.set_xlim(-0.5, len(cases) - 0.5)
         label(panel, x=f"{title} (number of storms)", y=f"{years:,g}-year {short(name, 16)}")
-    highest = min(max(panel.get_ylim()[1] for panel in axes), 4 * fitted - 3 * sea.thresholds[name])
+    highest = min(max(panel.get_ylim()[1] for panel in axes), 3 * fitted - 2 * sea.thresholds[name])
     lowest = min(fitted, *(panel.dataLim.y0 for panel in axes))
     for panel in axes:
         panel.set_ylim(lowest - 0.05 * (highest - lowest), highest)
+        for point in [line for line in panel.lines if line.get_marker() == "o"]:
+            if np.max(point.get_ydata()) > highest:
+                point.set(ydata=[highest], marker="^", color=ALERT, clip_on=False)
     return result

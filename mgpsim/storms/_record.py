@@ -24,11 +24,11 @@ YEAR = 365.2425 * 86_400  # in seconds
 
 
 def in_words(seconds: float) -> str:
-    """A length of time, in the largest unit of which it holds at least three, or exactly one."""
+    """A length of time, in the largest unit of which it holds at least two, or exactly one."""
     for unit, size in (("day", 86_400), ("hour", 3_600), ("minute", 60), ("second", 1)):
         if seconds == size:
             return f"1 {unit}"
-        if seconds >= 3 * size or seconds == 2 * size != 172_800:
+        if seconds >= 2 * size:
             return f"{seconds / size:.3g} {unit}s"
     return f"{seconds:.3g} seconds"
 
