@@ -135,7 +135,7 @@ def return_curves(
     rng: Seed = None,
     ax: Axes | None = None,
 ) -> Axes:
-    """The return curves of two columns for these `years`, over the observed storms.
+    """The return curves of two columns for these `years`, over the storms as dots.
 
     `how` is as in `Storms.return_period`. With `n_resamples`, such as 199, each curve has a 95%
     band; `rng` is the seed or Generator for it.
@@ -145,7 +145,7 @@ def return_curves(
     curves = [sea.return_curve(x, y, period, how=how).to_numpy() for period in periods]
     _, (panel,) = panels(ax, 1)
     peaks = sea.peaks[[x, y]].dropna().to_numpy()
-    panel.plot(*peaks.T, ".", color=OBSERVED, markersize=5, alpha=0.7, label="observed storms")
+    panel.plot(*peaks.T, ".", color=OBSERVED, markersize=5, alpha=0.7)
     styles = cycle(["-", "--", ":", "-."])
     for curve, period, dashes in zip(curves[::-1], periods[::-1], styles, strict=False):
         name = f"{period:,g} year{'s' * (period != 1)}"
@@ -175,7 +175,7 @@ def storm_stability(
     *,
     gaps: Sequence[str | timedelta] | None = None,
     thresholds: ArrayLike | None = None,
-    n_resamples: int = 199,
+    n_resamples: int = 999,
     rng: Seed = None,
     ax: Target = None,
 ) -> Panels:
