@@ -109,6 +109,9 @@ def _figures(
     def levels(axes: Any) -> None:
         plots.return_levels(sea, names, years=years[-1], ax=axes, **options)
 
+    def history(name: Hashable) -> str:
+        return figure(lambda ax: plots.storms(sea, [name], ax=ax), 1, 1, "A column's storms")
+
     sections = [
         "<h2>Do the return levels fit the storms?</h2><p>Each point is a storm's peak, at the "
         "return period that its rank suggests. Points near the curve mean a good fit. The band "
@@ -128,7 +131,7 @@ def _figures(
         ]
     sections += [
         f"<h2>The record</h2><p>The dots are the storms' peaks.{only}</p>",
-        figure(lambda ax: plots.storms(sea, names, ax=ax), len(names), 1, "The record's storms"),
+        *map(history, names),
     ]
     return "".join(sections)
 
