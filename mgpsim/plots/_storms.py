@@ -28,10 +28,10 @@ from ..storms._record import as_gap, in_words
 from ..style import ALERT, MODEL, MUTED, OBSERVED
 
 # %% ../../nbs/05_internals/plots/storms.ipynb #c76dcd34
-def _chosen(sea: Storms, column: Any) -> list[Hashable]:
+def _chosen(sea: Storms, column: Any) -> list[Any]:
     if not isinstance(sea, Storms):
         raise DataError(f"This plot takes the result of storms.fit, not a {type(sea).__name__}.")
-    names: list[Hashable] = list(sea.columns)
+    names: list[Any] = list(sea.columns)
     asked = column if isinstance(column, list) else [column]
     return names if column is None else [names[locate(name, names)] for name in asked]
 
@@ -40,7 +40,7 @@ def _with_breaks(values: "pd.Series[float]") -> tuple[Any, Any]:
     """A column's times and values, with a NaN in each long hole so that no line crosses it."""
     seen = values.dropna()
     times, steps = seen.index.to_numpy(), np.diff(seen.index.to_numpy())
-    holes = np.flatnonzero(steps > 10 * np.median(steps)) + 1 if len(steps) else []
+    holes: Any = np.flatnonzero(steps > 10 * np.median(steps)) + 1 if len(steps) else []
     return np.insert(times, holes, times[holes]), np.insert(seen.to_numpy(), holes, np.nan)
 
 
@@ -53,6 +53,7 @@ def storms(
     `end` are dates, such as "2003-12", between which to look.
     """
     names, record = _chosen(sea, column), sea.record
+    calendar: Any = dates  # matplotlib has no types for this module
     try:
         shown = record.loc[start:end]
     except (TypeError, ValueError, KeyError) as error:
@@ -69,7 +70,7 @@ def storms(
     first, last = shown.index[[0, -1]]
     spans = sea.spans[lambda t: (t["end"] >= first) & (t["start"] <= last)]
     opens, closes = (
-        dates.date2num(times.dt.tz_localize(None).to_numpy())
+        calendar.date2num(times.dt.tz_localize(None).to_numpy())
         for times in (spans["start"] - sea.gap / 2, spans["end"] + sea.gap / 2)
     )
     for name, panel in zip(names, axes, strict=True):
@@ -80,8 +81,10 @@ def storms(
         peaks = sea.peaks_of(name).loc[first:last].tz_localize(None)
         panel.plot(peaks.index, peaks, ".", color=ALERT, label="peak")
         panel.set_xlim(first.tz_localize(None), last.tz_localize(None))
-        locator = dates.AutoDateLocator(minticks=3, maxticks=7)
-        panel.xaxis.set(major_locator=locator, major_formatter=dates.ConciseDateFormatter(locator))
+        locator = calendar.AutoDateLocator(minticks=3, maxticks=7)
+        panel.xaxis.set(
+            major_locator=locator, major_formatter=calendar.ConciseDateFormatter(locator)
+        )
         label(panel, y=short(name, 20))
     axes[0].legend(
         loc="lower left", bbox_to_anchor=(0, 1), ncols=3, frameon=False, fontsize="small"
@@ -218,7 +221,7 @@ def storm_stability(
         panel.plot(place, bands.estimate, "o", color=MODEL)
         return f"({other.parameters['storms'][name]:,})"
 
-    settings = {
+    settings: dict[str, list[Any]] = {
         "gap": [(in_words(gap.total_seconds()), gap, level) for gap in lengths],
         "threshold": [(f"{p:.6g}", sea.gap, p) for p in chosen],
     }

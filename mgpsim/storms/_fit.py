@@ -188,7 +188,7 @@ def fit(
         *(_threshold(data, j, p, seconds) for j, p in enumerate(options)), strict=True
     )
     own = [Peaks.fit(data, j, own_rows(data, j, u, seconds), u) for j, u in enumerate(cuts)]
-    spells = cut(data.seconds, data.watched(), (data.x > cuts).any(axis=1), seconds)
+    spells = cut(data.seconds, data.watched(), np.asarray((data.x > cuts).any(axis=1)), seconds)
     table, rows, tails = _table(data, spells, own, leader)
     joint = _joint(data, pd.DataFrame(table, data.index[rows], data.columns), tails, dependence)
     notes = tuple(filter(None, reasons))

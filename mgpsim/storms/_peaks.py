@@ -91,7 +91,8 @@ class Peaks:
         if np.all(storms >= 1):
             return np.asarray(tail)
         values, rates = self._body()
-        return np.where(storms >= 1, tail, np.interp(-self.rate / storms, -rates, values))
+        body = np.interp(-self.rate / storms, -rates, values)
+        return np.asarray(np.where(storms >= 1, tail, body))
 
     def rate_above(self, value: float) -> float:
         """The storms a year that exceed a value. Below the threshold, calm spells count too."""

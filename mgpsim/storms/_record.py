@@ -36,7 +36,7 @@ def in_words(seconds: float) -> str:
 def as_gap(gap: Any) -> pd.Timedelta:
     """The calm time that ends a storm. pandas would read a bare number as nanoseconds."""
     try:
-        length = pd.Timedelta(gap)
+        length: pd.Timedelta = pd.Timedelta(gap)
     except (TypeError, ValueError):
         length = pd.Timedelta(0)
     if not length >= pd.Timedelta("1s"):
@@ -115,7 +115,7 @@ def _dated(record: Any) -> pd.DataFrame:
 
 def _in_order(frame: pd.DataFrame) -> pd.DataFrame:
     """The rows that hold a value, in order of time and with each time once."""
-    if undated := int(frame.index.isna().sum()):
+    if undated := np.count_nonzero(frame.index.isna()):
         raise DataError(f"{undated:,} rows have no date (NaT). Date them or leave them out.")
     frame = frame.dropna(how="all").sort_index(kind="stable")
     if (repeated := frame.index.duplicated()).any():
