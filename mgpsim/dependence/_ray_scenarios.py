@@ -100,7 +100,7 @@ def draw_together(
         inverse_worth += (1 - weight) / parts[0].n_effective
     if weight > 0:
         parts = [_extreme(sample, rays, j, given) for j in targets]
-        ranks = _joint_ranks(rays, targets, given, np.count_nonzero(extreme), rng)
+        ranks = _joint_ranks(rays, targets, given, int(extreme.sum()), rng)
         for i, part in enumerate(parts):
             out[extreme, i] = _quantiles(part, ranks[:, i])
         inverse_worth += weight / min(part.n_effective for part in parts)
