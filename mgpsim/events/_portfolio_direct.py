@@ -14,18 +14,19 @@ from .._checks import Floats
 from ..dependence._sample import Sample
 from ..errors import DataError
 from ._weights import portfolio_loss
-from ..margins import Margin, fit_margin
+from ..margins import Margin
 from ..margins._base import Refitter
+from ..margins._kinds import margin_of
 
 # %% ../../nbs/05_internals/events/portfolio_direct.ipynb #3963bdf9
 def derived_margin(sample: Sample, weights: Floats, threshold: float, name: Hashable) -> Margin:
     """The "gpd" margin of a weighted sum of the columns."""
     values = portfolio_loss(sample.x, weights)
     if (origin := sample.origin) is None:
-        return fit_margin(values, threshold=threshold, name=name)
+        return margin_of(values, threshold=threshold, name=name)
     if (key := (weights.tobytes(), threshold, name)) not in origin.cache:
         original = portfolio_loss(origin.x, weights)
-        margin = fit_margin(original, threshold=threshold, name=name)
+        margin = margin_of(original, threshold=threshold, name=name)
         origin.cache[key] = margin.refitter(original, threshold, origin.block)
     refitter: Refitter = origin.cache[key]
     return refitter(values, origin.pulls)
@@ -58,7 +59,7 @@ def _without_mean(parts: Floats, rise: Floats) -> list[bool]:
 
     def is_heavy(part: Floats) -> bool:
         try:
-            return fit_margin(part).tail_index >= 1
+            return margin_of(part).tail_index >= 1
         except DataError:  # ties at the top leave no tail
             return False
 

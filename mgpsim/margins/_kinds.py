@@ -21,7 +21,7 @@ from ._empirical import EmpiricalMargin
 from ._gpd import GPDMargin
 from ._scipy import ScipyMargin, as_family, family_margin, is_newer, known_margin
 from ._t import TMargin
-from ._threshold import choose_threshold
+from ._threshold import choose_threshold, warn_of_contradicted_tails
 
 # %% ../../nbs/05_internals/margins/kinds.ipynb #13ec0cb7
 KINDS: dict[str, type[Margin]] = {"gpd": GPDMargin, "t": TMargin, "empirical": EmpiricalMargin}
@@ -31,6 +31,29 @@ def is_known(kind: Any) -> bool:
     """Whether `kind` is a distribution to take as it is, with nothing to fit."""
     frozen = isinstance(getattr(kind, "dist", None), stats.rv_continuous)
     return isinstance(kind, Margin) or frozen or is_newer(kind)
+
+# %% ../../nbs/05_internals/margins/kinds.ipynb #547da5b2
+def margin_of(
+    x: ArrayLike, kind: Any = "gpd", *, threshold: float = 0.9, name: Hashable = None
+) -> Margin:
+    """`fit_margin` with no advice on the threshold, for callers that give their own."""
+    values = as_column(x, name)
+    if is_known(kind):
+        margin = replace(kind, name=name) if isinstance(kind, Margin) else known_margin(kind, name)
+        if isinstance(margin, ScipyMargin) and (below := np.sum(values < margin.law.support()[0])):
+            warn(
+                f"The distribution given for {subject_of(name)} starts at "
+                f"{margin.law.support()[0]:g}, and {below:,} of the values are below that. Check "
+                "the distribution and the unit.",
+                DataWarning,
+            )
+        return margin
+    if isinstance(kind := as_family(kind), stats.rv_continuous):
+        if kind.name != "t":
+            return family_margin(values, kind, name)
+        kind = "t"
+    check_choice(kind, KINDS, "A margin that is not a continuous scipy distribution")
+    return KINDS[kind].fit(values, threshold, name)
 
 # %% ../../nbs/05_internals/margins/kinds.ipynb #3bc7c841
 def fit_margin(
@@ -54,20 +77,7 @@ def fit_margin(
     values = as_column(x, name)
     if isinstance(threshold, str) and threshold == "auto":
         threshold = choose_threshold(values).level
-    threshold = as_probability(threshold, "threshold")
-    if is_known(kind):
-        margin = replace(kind, name=name) if isinstance(kind, Margin) else known_margin(kind, name)
-        if isinstance(margin, ScipyMargin) and (below := np.sum(values < margin.law.support()[0])):
-            warn(
-                f"The distribution given for {subject_of(name)} starts at "
-                f"{margin.law.support()[0]:g}, and {below:,} of the values are below that. Check "
-                "the distribution and the unit.",
-                DataWarning,
-            )
-        return margin
-    if isinstance(kind := as_family(kind), stats.rv_continuous):
-        if kind.name != "t":
-            return family_margin(values, kind, name)
-        kind = "t"
-    check_choice(kind, KINDS, "A margin that is not a continuous scipy distribution")
-    return KINDS[kind].fit(values, threshold, name)
+    margin = margin_of(values, kind, threshold=as_probability(threshold, "threshold"), name=name)
+    if not is_known(kind):
+        warn_of_contradicted_tails([values], [margin])
+    return margin

@@ -13,7 +13,8 @@ from typing import Self
 import numpy as np
 
 from .._checks import Floats
-from ..margins import Margin, fit_margin
+from ..margins import Margin
+from ..margins._kinds import margin_of
 from ._volatility import Filter, fit_filter
 
 # %% ../../nbs/05_internals/markets/forecast.ipynb #70a9cd5c
@@ -31,7 +32,7 @@ class Forecaster:
         """Fit both, to losses in order of time."""
         found, converged = fit_filter(losses, kind)
         volatility = found.volatility(losses)
-        margin = fit_margin(losses / volatility[:-1], threshold=threshold, name="portfolio")
+        margin = margin_of(losses / volatility[:-1], threshold=threshold, name="portfolio")
         return cls(found, converged, margin, float(volatility[-1]))
 
     def risk(self, level: float, horizon: int, rng: np.random.Generator) -> tuple[float, float]:
@@ -39,7 +40,7 @@ class Forecaster:
         var, es = float(self.margin.var(level)), float(self.margin.es(level))
         if horizon == 1:
             return self.volatility * var, self.volatility * es
-        sums = fit_margin(self._simulate(horizon, rng), threshold=_SMOOTHED_FROM, name="portfolio")
+        sums = margin_of(self._simulate(horizon, rng), threshold=_SMOOTHED_FROM, name="portfolio")
         return float(sums.var(level)), float(sums.es(level)) if np.isfinite(es) else np.inf
 
     def _simulate(self, horizon: int, rng: np.random.Generator) -> Floats:

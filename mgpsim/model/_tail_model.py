@@ -26,8 +26,8 @@ from ..events._portfolio import PortfolioRisk, portfolio
 from ..events._probability import probability
 from ..events._record import check_event, check_together
 from ..events._systemic import systemic
-from ..margins import Margin, fit_margin
-from ..margins._kinds import is_known
+from ..margins import Margin
+from ..margins._kinds import is_known, margin_of
 from ..margins._threshold import warn_of_contradicted_tails
 from ._input import clean
 from ._risk_tables import risk_tables
@@ -368,8 +368,7 @@ def fit(
     kinds = tuple(per_column(margins, names, "margins"))
     levels, reasons = threshold_levels(x, threshold, names)
     fitted = [
-        fit_margin(x[:, j], kinds[j], threshold=levels[j], name=name)
-        for j, name in enumerate(names)
+        margin_of(x[:, j], kinds[j], threshold=levels[j], name=name) for j, name in enumerate(names)
     ]
     sample = Sample.of(x, fitted, kinds, levels)
     joint = KINDS[dependence].fit(sample)

@@ -15,8 +15,8 @@ from .._checks import MIN_EXCEEDANCES, Floats
 from ..dependence._base import Dependence
 from ..dependence._sample import Sample
 from ..errors import DataError
-from ..margins import GPDMargin, Margin, fit_margin
-from ..margins._kinds import is_known
+from ..margins import GPDMargin, Margin
+from ..margins._kinds import is_known, margin_of
 from ._level_curves import METRICS, Z95, Curve, risk_at, spaced
 
 # %% ../../nbs/05_internals/plots/threshold_curves.ipynb #5166939d
@@ -67,7 +67,7 @@ def _metric_by_threshold(
             for j, kind in enumerate(kinds):
                 if j not in margins or (np.isfinite(margins[j].tail_start) and not is_known(kind)):
                     name = like.sample.names[j]
-                    margins[j] = fit_margin(x[:, j], kind, threshold=threshold, name=name)
+                    margins[j] = margin_of(x[:, j], kind, threshold=threshold, name=name)
             levels = np.full(len(kinds), threshold)
             like = like.refit(Sample.of(x, list(margins.values()), kinds, levels), rng)
             rng = None  # a mixture of models keeps its weights at the other thresholds

@@ -17,8 +17,9 @@ from scipy import special
 
 from .._checks import MIN_EXCEEDANCES, Floats, Ints
 from ..errors import DataError
-from ..margins import GPDMargin, fit_margin
+from ..margins import GPDMargin
 from ..margins._gp_posterior import GPPosterior
+from ..margins._kinds import margin_of
 from ._declustering import Spells, cut
 from ._record import Record
 
@@ -61,7 +62,7 @@ class Peaks:
                 f"{years:.3g} years, and at least {MIN_EXCEEDANCES} of each are needed. "
                 f"{'Lower' if few else 'Raise'} the threshold, shorten the gap or use more data."
             )
-        margin = fit_margin(values, threshold=level_of(values, threshold), name=name)
+        margin = margin_of(values, threshold=level_of(values, threshold), name=name)
         assert isinstance(margin, GPDMargin)
         tail = margin, count / years, margin.shape, margin.scale
         return cls(values, rows, years, threshold, record.probability(j, threshold), *tail)

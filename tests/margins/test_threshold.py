@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from mgpsim import FitWarning
-from mgpsim.margins import GPDMargin
+from mgpsim.margins import GPDMargin, fit_margin
 from mgpsim.margins._threshold import choose_threshold, warn_of_contradicted_tails
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -30,7 +30,7 @@ def test_the_florida_hourly_rain():
     assert 3.9 / 1.5 < margin.var(1 - 1 / 876_600) < 3.9 * 1.5 and "rejected" in choice.reason
     warn_of_contradicted_tails([x], [margin])
     with pytest.warns(FitWarning, match="'rain' is too low.*3.84.*\"auto\""):
-        warn_of_contradicted_tails([x], [GPDMargin.fit(x, 0.9, "rain")])
+        fit_margin(x, name="rain")
 
 
 @pytest.mark.parametrize("true", [stats.t(4), stats.lognorm(1), stats.weibull_min(0.7)])
