@@ -68,7 +68,7 @@ class Cloud:
         joined = next(waits)
         for wait in waits:
             join(joined, wait, out=joined)
-        return np.maximum(joined, 0)
+        return np.asarray(np.maximum(joined, 0))
 
     def log_probability(self, event: Event, join: np.ufunc) -> float:
         """That of all the event's parts if `join` is the maximum, and of any if the minimum."""
@@ -86,7 +86,7 @@ class Cloud:
         """As `Copula.chi`. A pair waits for its slower column."""
         levels, d = np.array([self._raw(j, level) for j in columns])[:, None], len(columns)
         near = self._waits(dict.fromkeys(columns, level), np.minimum) < 1
-        waits = np.sort(np.maximum(levels - self.points[np.ix_(columns, near)], 0), axis=0)
+        waits = np.sort(np.maximum(levels - self.points[:, near][columns], 0), axis=0)
         reached = np.exp(-_RATE * waits) @ self.weights[near]
         return float(2 * reached @ np.arange(d) / (d - 1) / reached.sum())
 

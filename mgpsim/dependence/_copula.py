@@ -12,6 +12,7 @@ from functools import lru_cache
 from typing import NamedTuple, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import stats
 
 from .._checks import Floats, Ints
@@ -29,6 +30,7 @@ class Training(NamedTuple):
     tail: float  # the upper proportion of each column that a model of the tail is fitted to
     extreme: float  # the upper proportion of each column that it must be able to simulate
     visible: float = 0.5  # the least proportion above a column's median: less, where most are tied
+    resampled: bool = False
 
 
 class Cells(NamedTuple):
@@ -59,7 +61,7 @@ def some_pairs(d: int, most: int) -> tuple[Ints, Ints]:
     return first, (first + np.repeat(shifts, d)) % d
 
 
-def log(x: Floats) -> Floats:
+def log(x: ArrayLike) -> Floats:
     """The logarithm of probabilities that may be 0."""
     with np.errstate(divide="ignore"):
         return np.asarray(np.log(x))

@@ -58,7 +58,7 @@ class Guided(ResidualCopula):
         rows = exceedances(data)
         d, k = rows.shape[:2]
         i, j = some_pairs(d, d * d)
-        start = np.corrcoef(data.z.T)[i, j, None].clip(-0.999, 0.999)
+        start = np.atleast_2d(np.corrcoef(data.z.T))[i, j, None].clip(-0.999, 0.999)
         z, other, c = rows[i, :, i], rows[i, :, j], start / np.sqrt(1 - start**2)
         few = slice(len(some_pairs(d, _SEARCH_VALUES // k)[0]))
         c[few] = _improved(z[few], other[few], student_scale(6.25), c[few], 3)[1]

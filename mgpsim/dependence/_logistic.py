@@ -41,7 +41,8 @@ def _on_grid(x: Floats, mass: Floats, step: float) -> tuple[int, Floats]:
     cell, part = np.divmod(x / step, 1)
     first = int(cell.min())
     i, size = (cell - first).astype(int), int(cell.max()) - first + 2
-    return first, np.bincount(i, mass * (1 - part), size) + np.bincount(i + 1, mass * part, size)
+    shared = np.bincount(i, mass * (1 - part), size) + np.bincount(i + 1, mass * part, size)
+    return first, shared.astype(float)
 
 
 def _factor_table(alpha: float, step: float) -> tuple[int, Floats]:
@@ -99,7 +100,7 @@ class LogisticCopula(Family):
         """A grid of W that reaches well beyond `highest`, and its log probabilities."""
         first, table = self._table
         table = np.append(table, table[-1] - np.arange(self._step, highest + 25 - _TOP, self._step))
-        return (first + np.arange(len(table))) * self._step, table
+        return np.asarray((first + np.arange(len(table))) * self._step), table
 
     def _within(self, event: Event, highest: float = 0) -> tuple[Floats, Floats]:
         """The grid of W, and the log probability of each point together with the event."""

@@ -6,7 +6,7 @@
 __all__ = []
 
 # %% ../../nbs/05_internals/dependence/mixture.ipynb #65b6cf65
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,7 +20,7 @@ from ._copula import Cells, Copula, Event
 class Mixture(Copula):
     """A weighted mixture of fitted copulas."""
 
-    members: dict[str, Copula]
+    members: Mapping[str, Copula]
     weights: Floats
     _rates: dict[tuple[float, ...], Floats] = field(default_factory=dict)
 

@@ -7,7 +7,7 @@ __all__ = []
 
 # %% ../../nbs/05_internals/dependence/t.ipynb #ba4a1e60
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Self
 
 import numpy as np
@@ -32,6 +32,10 @@ _SEARCH_ROWS = 30_000  # enough to fix the degrees of freedom to within a step o
 def _correlation(scatter: Floats) -> Floats:
     unit = np.sqrt(np.diag(scatter))
     return np.asarray((1 - 1e-4) * scatter / np.outer(unit, unit) + 1e-4 * np.eye(len(unit)))
+
+
+def _root(matrix: Floats) -> Floats:
+    return np.asarray(np.linalg.cholesky(matrix))
 
 
 def _squares(x: Floats, matrix: Floats) -> Floats:
@@ -73,8 +77,8 @@ class StudentCopula(Family):
         some, normal = data.z[:: -(-len(data.z) // _SEARCH_ROWS)], student_scale(np.inf)
         scores = normal.value(some)
         start = _correlation(scores.T @ scores)
-        scale = best_scale(lambda scale: _profile(some, scale, start))
-        if _profile(some, scale, start) < _profile(some, normal, start) + 1:
+        profile = cache(lambda scale: _profile(some, scale, start))
+        if profile(scale := best_scale(profile)) < profile(normal) + 1:
             scale = normal
         return cls(len(start), _improved(scale.value(data.z), scale.df, start, 6), scale)
 
@@ -90,7 +94,7 @@ class StudentCopula(Family):
         return sorted(event, key=lambda j: (-round(event[j], 6), ties[j], j))
 
     def _orthant(self, event: Event, columns: list[int], signs: Floats, power: int) -> Orthant:
-        root = np.linalg.cholesky(self.matrix[np.ix_(columns, columns)] * np.outer(signs, signs))
+        root = _root(self.matrix[np.ix_(columns, columns)] * np.outer(signs, signs))
         bounds = signs * self.scale.value([event[j] for j in columns])
         return orthant(root, bounds, self.scale.df, sobol(power, len(event) + 1))
 
@@ -110,7 +114,7 @@ class StudentCopula(Family):
 
     def log_masses(self, target: int, cells: Cells, event: Event) -> Floats:
         columns, m = [*self._rarest_first(event), target], len(event)
-        root = np.linalg.cholesky(self.matrix[np.ix_(columns, columns)])
+        root = _root(self.matrix[np.ix_(columns, columns)])
         v = sobol(12 + (m > 2) + (m > 6) + (cells.reach > 2.2), m + 2)
         bounds = self.scale.value([event[j] for j in columns[:m]])
         z, s, log_w = orthant(root[:m, :m], bounds, self.scale.df, v[:, 1:], cells.reach)
@@ -139,7 +143,7 @@ class StudentCopula(Family):
     def _given(self, columns: list[int], z: Floats, wanted: list[int], v: Floats) -> Floats:
         known, cross = self.matrix[np.ix_(columns, columns)], self.matrix[np.ix_(columns, wanted)]
         x, pull = self.scale.value(z), np.linalg.solve(known, cross)
-        root = np.linalg.cholesky(self.matrix[np.ix_(wanted, wanted)] - cross.T @ pull)
+        root = _root(self.matrix[np.ix_(wanted, wanted)] - cross.T @ pull)
         noise = special.ndtri(v[:, 2 : 2 + len(wanted)]) @ root.T
         if np.isfinite(df := self.scale.df):
             log_chi = np.interp(special.ndtri(v[:, 1]), _SCORES, _log_chi_square(df + len(columns)))

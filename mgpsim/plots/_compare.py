@@ -68,6 +68,14 @@ def compare(
             some, chi, color=colour, linestyle=dashes, linewidth=width, label=dependence.name
         )
     level_axis(panel, levels, "level")
+    if (
+        3
+        <= len(
+            nines := [p for p in 1 - 0.1 ** np.arange(1, 13) if levels[0] - 1e-9 < p <= levels[-1]]
+        )
+        <= 6
+    ):
+        panel.set_xticks(nines, [f"{p:.12g}" for p in nines])
     panel.set_ylim(0, 1.3 * max(panel.get_ylim()[1], 0.05))  # room for the legend
     panel.set_yticks([tick for tick in panel.get_yticks() if tick <= min(panel.get_ylim()[1], 1)])
     panel.set_ylabel("chi: P(one exceeds | the other does)")
