@@ -148,7 +148,7 @@ class CurvedRays(Rays):
 def _drifting_candidates(
     y: Floats, u: Floats, beta: float, j: int, given: dict[int, float]
 ) -> Candidates:
-    """The local estimate of the law of column j, made on the power scale."""
+    """The local estimate of the distribution of column j, made on the power scale."""
     power, columns, known = 1 - beta, [j, *given], np.array(list(given.values()))
     unit = known.max() ** beta / power  # near the scenario, a step in z is then a step in y
     point = unit * (known**power - u[columns[1:]] ** power)
