@@ -89,7 +89,8 @@ def test_answers_ignore_column_order_and_units(model, frame):
         first.probability({"a": 5, "b": 4})
     )
     assert other.conditional("b", {"c": 400, "a": 100}).mean() / 100 == pytest.approx(
-        first.conditional("b", {"a": 1, "c": 4}).mean()
+        first.conditional("b", {"a": 1, "c": 4}).mean(),
+        rel=2e-3,  # rounding in the margins can swap one of the 8,192 points near the scenario
     )
 
 
