@@ -8,6 +8,7 @@ __all__ = []
 # %% ../../nbs/05_internals/events/record.ipynb #207f01f3
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from scipy import special
@@ -161,17 +162,26 @@ def check_event(dependence: Dependence, parts: dict[int, float], how: str) -> No
     warn_if_contradicted(alone, "Try another margin for that column.", len(alone))
 
 
+def _counts_together(dependence: Dependence, groups: list[list[int]], level: float) -> list[Count]:
+    sample = dependence.sample
+    tails = milder_tails(np.exp(-level), len(sample.x), np.exp(-sample.u.min()))
+    levels = [-np.log(tail) for tail in tails] + [level] * bool(level < np.log(len(sample.x)))
+    y = np.maximum(np.array(levels if len(groups) == 1 else levels[:2])[:, None], sample.u)
+    return [count for group in groups for count in _counts(dependence, group, y[:, group], "all")]
+
+
+# Each model's latest question and its counts, since loops ask the same one again and again.
+_LATEST: WeakKeyDictionary[Dependence, tuple[object, list[Count]]] = WeakKeyDictionary()
+
+
 def check_together(dependence: Dependence, groups: Sequence[Sequence[int]], level: float) -> None:
     """Warn if the record contradicts how often each group's columns exceed a level together.
 
     The level is on the exponential scale. Many groups are checked at fewer levels.
     """
-    sample, counts = dependence.sample, []
-    if sample.origin is not None:
+    if dependence.sample.origin is not None:
         return
-    tails = milder_tails(np.exp(-level), len(sample.x), np.exp(-sample.u.min()))
-    levels = [-np.log(tail) for tail in tails] + [level] * bool(level < np.log(len(sample.x)))
-    y = np.maximum(np.array(levels if len(groups) == 1 else levels[:2])[:, None], sample.u)
-    for columns in map(sorted, groups):
-        counts += _counts(dependence, columns, y[:, columns], "all")
-    warn_if_contradicted(counts, _remedy(dependence), len(groups))
+    question, latest = ([sorted(group) for group in groups], level), _LATEST.get(dependence)
+    if latest is None or latest[0] != question:
+        latest = _LATEST[dependence] = question, _counts_together(dependence, *question)
+    warn_if_contradicted(latest[1], _remedy(dependence), len(groups))

@@ -85,7 +85,8 @@ def test_dependence_that_strengthens_gets_other_advice():
     rng = np.random.default_rng(0)
     x = rng.normal(size=(5000, 2))
     x[rng.choice(5000, 100, replace=False)] += 4 + rng.exponential(size=(100, 1))
-    row = rows(x, "dependence").loc["all"]
+    with pytest.warns(mgpsim.FitWarning, match="threshold .* too low"):  # the tail is a mixture
+        row = rows(x, "dependence").loc["all"]
     assert not row["ok"] and row["statistic"] > 1
     assert "understate" in row["advice"] and "drift" not in row["advice"]
 

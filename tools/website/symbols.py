@@ -53,7 +53,7 @@ def symbol_index(folder: Path, top_level: frozenset[str]) -> dict[str, Entry]:
             if cell.hidden:
                 continue
             for call in calls(tree, "show_doc"):
-                shown[ast.unparse(call.args[0])].append(path)
+                shown[ast.unparse(call.args[0]).removeprefix("mgpsim.")].append(path)
             for node in tree.body if cell.has("export", "exports") else []:
                 if isinstance(node, _DEFINITIONS) and not node.name.startswith("_"):
                     modules[node.name].append((path, module))
@@ -72,8 +72,10 @@ def symbol_index(folder: Path, top_level: frozenset[str]) -> dict[str, Entry]:
 
     for name, homes in modules.items():
         for path, module in homes:
-            add(name, shown.get(name, [path])[0], module)
+            pages = shown.get(f"{module}.{name}") or shown.get(name) or [path]
+            add(name, pages[0], module)
     for name, pages in shown.items():
+        name = re.sub(r"^[a-z]+\.", "", name)  # a subpackage in front of a class
         owner, dot, _ = name.partition(".")
         for path, module in modules.get(owner, []) if dot else []:
             add(name, path if path in pages else pages[0], module)
