@@ -33,6 +33,9 @@ MEMBERS: dict[str, type[Family]] = {
 }
 
 
+_FEWEST = 40  # exceedances, below which a replicate's tail is not shortened
+
+
 def _weights(scores: Floats) -> Floats:
     weights = special.softmax(scores)
     weights[weights < 0.005] = 0
@@ -74,7 +77,10 @@ class Auto(CopulaModel):
         if rng is not None:
             scores = rng.choice(self.scores, len(self.scores))
             weights = rng.multinomial(1, _weights(scores.sum(axis=0))).astype(float)
-            return self._of(sample, self.training(sample), scores, weights, True)
+            data, place = self.training(sample)
+            if rng.random() < 0.5:
+                data = data._replace(tail=max(data.tail / 2, min(data.tail, _FEWEST / sample.n)))
+            return self._of(sample, (data, place), scores, weights, True)
         if self.resampled or sample.x is self.sample.x:
             return self._of(
                 sample, self.training(sample), self.scores, self.weights, self.resampled

@@ -30,7 +30,6 @@ class Training(NamedTuple):
     tail: float  # the upper proportion of each column that a model of the tail is fitted to
     extreme: float  # the upper proportion of each column that it must be able to simulate
     visible: float = 0.5  # the least proportion above a column's median: less, where most are tied
-    resampled: bool = False
 
 
 class Cells(NamedTuple):

@@ -70,8 +70,7 @@ class CopulaModel(Dependence):
         z, order = pseudo_observations(sample.x)
         visible = min(float(np.mean(column > np.median(column))) for column in sample.x.T)
         tail = min(cls.tail(sample), max(visible, 10 / sample.n))
-        extreme, resampled = float(1 - sample.levels.min()), sample.origin is not None
-        return Training(z, tail, extreme, visible, resampled), np.argsort(order)
+        return Training(z, tail, float(1 - sample.levels.min()), visible), np.argsort(order)
 
     @classmethod
     def fit(cls, sample: Sample) -> Self:

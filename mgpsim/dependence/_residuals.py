@@ -62,7 +62,6 @@ class ResidualCopula(Family):
         d, k = self.residuals.shape[:2]
         start = float(exceeded_with(min(1.5 * self.data.extreme, (1 + self.data.extreme) / 2)))
         size = min(max(36_000 // d, 32 * k), 6_000_000 // d**2, 100_000)
-        size //= 3 if self.data.resampled else 1
         steps = (np.arange(size) + 0.5) * 2.3 / size
         z = start + 4 * np.expm1(steps)
         mass, points, weights = np.exp(steps - np.abs(z)) * 2 * 2.3 / size, [], []

@@ -106,9 +106,10 @@ def test_joint_intervals_vary_the_dependence_and_survive_pickling(river):
     def period(sea):
         return sea.return_period(sea.return_level(10))  # only the copula is left to vary
 
-    options = {"n_resamples": 9, "confidence_level": 0.8, "rng": 0}
+    options = {"n_resamples": 39, "rng": 0}
     result = river.uncertainty(period, **options)
     assert 10 < result.low < result.estimate < result.high < 60 and result.high > 1.02 * result.low
+    assert result.low < 10 / (2 - 2**0.5) < result.high  # the truth, for a Gumbel copula of 2
     copy = pickle.loads(pickle.dumps(river))
     assert copy.uncertainty(period, **options).high == result.high
 
