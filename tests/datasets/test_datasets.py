@@ -99,7 +99,11 @@ def test_stocks_and_buoys_are_downloaded_too(source):
         datasets.buoy("C")
 
 
-@pytest.mark.parametrize("content", [b"", b"<html>", gzip.compress(b"Date,KO\n" * 99)[:20]])
+@pytest.mark.parametrize(
+    "content",
+    [b"", b"<html>", gzip.compress(b"Date,KO\n" * 99)[:20]],
+    ids=["empty", "web page", "cut short"],  # gzip stamps the time, and workers must agree on ids
+)
 def test_a_damaged_local_file_is_named(content, tmp_path, monkeypatch):
     monkeypatch.setenv("MGPSIM_DATA", str(tmp_path))
     for path, load in [
