@@ -29,7 +29,7 @@ class StraightRays(Rays):
         return np.asarray(self.y - (self.y - self.u).max(axis=1, keepdims=True), order="F")
 
     def path(self, rows: Ints, e: Floats) -> Floats:
-        points = self.starts.T.take(rows, axis=1)
+        points = self.starts.T.take(rows, axis=1, mode="clip")  # "clip" skips a check
         points += e
         return points.T
 
@@ -63,15 +63,19 @@ class MGP(RayModel):
         starts, waits = self.rays.starts, self.rays.waits(levels)
         second, longest = np.partition(waits, -2, axis=1)[:, -2:].T.copy()
         weights = np.exp(longest.min() - longest)
-        table = np.full((len(columns), 3), np.inf)
-        for row, j in zip(table, columns, strict=True):
+        weights /= weights.sum()
+        table, start = np.full((len(columns), 3), np.inf), np.empty(len(waits) + 1)
+        for i, j in enumerate(columns):
             if (margin := self.sample.margins[j]).tail_index < 1:
                 others = np.where(slowest := waits[:, j] == longest, second, longest)
-                start = np.append(starts[:, j] + others, levels[j])
-                means = mean_from(start, margin, np.append(self.sample.kept[:, j], 0))
-                shares = np.exp(others.min() - others)
-                row[0], row[1] = means[-1], shares @ means[:-1] / shares.sum()
-                row[2] = weights @ np.where(slowest, means[-1], means[:-1]) / weights.sum()
+                start[:-1], start[-1] = starts[:, j] + others, levels[j]
+                if start.min() >= 0:  # as is usual, no ray is still off the scale
+                    means = margin.mean_from(start)
+                else:
+                    means = mean_from(start, margin, np.append(self.sample.kept[:, j], 0))
+                own, each, shares = means[-1], means[:-1], np.exp(others.min() - others)
+                together = weights.dot(np.where(slowest, own, each))
+                table[i] = own, shares.dot(each) / shares.sum(), together
         return table
 
     def even_rows(self, size: int) -> None:

@@ -60,11 +60,10 @@ class RayModel(Dependence):
         y = self.rays.path(rows, waits[rows] - np.log1p(-spread))
         return Points(y, weights / weights.sum() * np.exp(-level), rows)
 
-    def _values(self, rows: Ints, e: Floats) -> Floats:
-        points = self.rays.path(rows, e)
-        for j in range(points.shape[1]):
-            points[:, j] = self.sample.column(points[:, j], j, rows)
-        return points
+    def _fill(self, out: Floats, rows: Ints, e: Floats) -> Floats:
+        for j, y in enumerate(self.rays.path(rows, e).T):
+            out[:, j] = self.sample.column(y, j, rows)
+        return out
 
     def _draws(self, size: int, rng: np.random.Generator) -> Iterator[tuple[slice, Ints, Floats]]:
         rows = rng.integers(len(self.sample.y), size=size)
@@ -75,7 +74,7 @@ class RayModel(Dependence):
     def simulate(self, size: int, rng: np.random.Generator) -> Floats:
         out = np.empty((size, len(self.sample.u)), order="F")
         for part, rows, e in self._draws(size, rng):
-            out[part] = self._values(rows, e)
+            self._fill(out[part], rows, e)
         self.sample.check_reach(out)
         return out
 
@@ -84,7 +83,8 @@ class RayModel(Dependence):
         parts = [np.empty((0, len(levels)))]
         for _, rows, e in self._draws(size, rng):
             counts = e >= first[rows]
-            parts.append(self._values(rows[counts], e[counts]))
+            out = np.empty((np.count_nonzero(counts), len(levels)), order="F")
+            parts.append(self._fill(out, rows[counts], e[counts]))
         self.sample.check_reach(simulated := np.concatenate(parts))
         return simulated
 

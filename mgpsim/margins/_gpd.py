@@ -71,7 +71,8 @@ class GPDMargin(Margin):
         return y
 
     def _from(self, y: Floats) -> Floats:
-        excess: Floats = np.maximum(y - self._ranks.top, 0)
+        excess: Floats = y - self._ranks.top
+        excess.clip(0.0, np.inf, out=excess)
         if abs(self.shape) > 1e-100:  # in place: simulation spends its time here
             excess *= self.shape
             np.expm1(excess, out=excess)

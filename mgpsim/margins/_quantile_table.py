@@ -15,9 +15,10 @@ import numpy as np
 from .._checks import Floats
 
 # %% ../../nbs/05_internals/margins/quantile_table.ipynb #b672127c
-STEPS = 4096
-_START, _STOP = np.log(1e-7), np.log(40.0)
-_WIDTH = (_STOP - _START) / STEPS
+_DROPPED = 44  # of a number's 52 binary digits, which leaves 256 steps for each doubling
+_FIRST, _LAST = (np.array([2.0**-14, 40.0]).view(np.int64) >> _DROPPED).tolist()
+_ENDS = (np.arange(_FIRST, _LAST + 1, dtype=np.int64) << _DROPPED).view(float)
+STEPS = _LAST - _FIRST
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +26,7 @@ class QuantileTable:
     """A quantile function on the exponential scale, from a cubic for each step."""
 
     plain: Callable[[Floats], Floats]
-    cubics: Floats  # a row for each coefficient; NaN for a step that goes the plain way
+    cubics: Floats  # the four coefficients of each step; NaN for a step that goes the plain way
     unit: float
 
     @classmethod
@@ -37,34 +38,35 @@ class QuantileTable:
         check: bool = True,
     ) -> Self:
         """Tabulate `plain`. `unit` is a typical value; `check` tries each step."""
-        y = np.exp(np.linspace(_START, _STOP, STEPS + 1))
+        y, width = _ENDS.copy(), np.diff(_ENDS)
         with np.errstate(all="ignore"):
             x = plain(y)
             value = np.arcsinh(x / unit)
-            slope = _WIDTH * y * np.exp(-y - logpdf(x)) / np.hypot(unit, x)
-            rise, left, right = np.diff(value), slope[:-1], slope[1:]
+            slope = np.exp(-y - logpdf(x)) / np.hypot(unit, x)
+            rise, left, right = np.diff(value), width * slope[:-1], width * slope[1:]
             cubics = np.array(
                 [left + right - 2 * rise, 3 * rise - 2 * left - right, left, value[:-1]]
             )
             if check:
-                true = plain(y[:-1] * np.exp(_WIDTH / 2))
+                true = plain(y[:-1] + width / 2)
                 error = unit * np.sinh([1 / 8, 1 / 4, 1 / 2, 1] @ cubics) - true
                 allowed = np.minimum(1e-8 * np.abs(true), 1e-4 * np.diff(x))
                 cubics[:, ~(np.abs(error) <= allowed)] = np.nan
-        return cls(plain, np.pad(cubics, [(0, 0), (1, 1)], constant_values=np.nan), unit)
+        cubics /= width ** np.array([[3], [2], [1], [0]])
+        padded = np.pad(cubics, [(0, 0), (1, 1)], constant_values=np.nan)
+        return cls(plain, padded.T.copy(), unit)
 
     def __call__(self, y: Floats) -> Floats:
-        with np.errstate(divide="ignore"):
-            part = np.log(y)
-        part *= 1 / _WIDTH
-        part += 1 - _START / _WIDTH
-        np.clip(part, 0, STEPS + 1, out=part)
-        step = part.astype(np.intp)
-        part -= step
-        x: Floats = self.cubics[0].take(step, mode="clip")
-        for coefficient in self.cubics[1:]:
+        step = y.view(np.int64) >> _DROPPED
+        with np.errstate(invalid="ignore"):  # y may be inf
+            part = y - (step << _DROPPED).view(float)
+        step -= _FIRST - 1
+        cubic = self.cubics.take(step, axis=0, mode="clip").T
+        x: Floats = cubic[0] * part
+        for coefficient in cubic[1:3]:
+            x += coefficient
             x *= part
-            x += coefficient.take(step, mode="clip")
+        x += cubic[3]
         np.sinh(x, out=x)
         if self.unit != 1:
             x *= self.unit

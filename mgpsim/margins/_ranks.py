@@ -76,21 +76,24 @@ class Ranks:
 
     def quantile(self, y: Floats) -> Floats:
         """The value at each exponential level, held at the first and last knots."""
-        last, offset = len(self.knots) - 1.0, np.negative(y, dtype=float)
+        last, offset = len(self.knots) - 1.0, self.top - y  # from the top, to be exact there
         np.exp(offset, out=offset)  # in place throughout: simulation spends its time here
-        offset *= -(self.n + 1)
+        offset *= last - self.n
         offset += self.n
-        np.maximum(offset, last * (y >= self.top), out=offset)  # whatever the rounding
-        np.minimum(offset, last, out=offset)
-        i = offset.astype(np.intp)
-        offset -= i
-        offset *= self._rises.take(i, mode="clip")
-        offset += self.knots.take(i, mode="clip")
+        offset.clip(0.0, last, out=offset)
+        whole = np.floor(offset)
+        offset -= whole
+        knot, rise = self._segments.take(whole.astype(np.intp), axis=0, mode="clip").T
+        offset *= rise
+        offset += knot
         return np.asarray(offset)
 
     @cached_property
-    def _rises(self) -> Floats:
-        return np.diff(self.knots, append=self.knots[-1])
+    def _segments(self) -> Floats:
+        """Each knot beside its distance from the next, so that one look-up finds both."""
+        segments = np.zeros((len(self.knots), 2))
+        segments[:, 0], segments[:-1, 1] = self.knots, self.knots[1:] - self.knots[:-1]
+        return segments
 
     @cached_property
     def _areas(self) -> Floats:

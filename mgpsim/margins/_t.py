@@ -6,6 +6,7 @@
 __all__ = ['TMargin']
 
 # %% ../../nbs/05_internals/margins/t.ipynb #d92e1c8a
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import partial
@@ -21,17 +22,17 @@ from mgpsim.margins._t_numerics import (
     fit_t,
     t_derivatives,
     t_level,
-    t_logpdf,
+    t_mean_above,
     t_quantile,
 )
 
 # %% ../../nbs/05_internals/margins/t.ipynb #3f581f72
 def _refit_t(margin: "TMargin", afresh: Refitter, values: Floats, pulls: Floats) -> Margin:
-    x, point = (values - margin.loc) / margin.scale, np.array([0, 0, np.log(margin.df)])
+    x, point = (values - margin.loc) / margin.scale, np.array([0.0, 0.0, math.log(margin.df)])
     for _ in range(6):
         gradient, hessian = t_derivatives(x, point)
         _, step, not_concave = dposv(-hessian, gradient)
-        point, size = point + step, np.abs(step).max()
+        point, size = point + step, max(map(abs, step.tolist()))
         if not_concave or not (size < 1.5 and LOG_DF_RANGE[0] < point[2] < LOG_DF_RANGE[1]):
             break
         if size < 0.02:  # the next step would be about the square of this one
@@ -59,12 +60,13 @@ class TMargin(Margin):
         return t_level((x - self.loc) / self.scale, self.df)
 
     def _from(self, y: Floats) -> Floats:
-        return self.loc + self.scale * t_quantile(y, self.df)
+        x = t_quantile(y, self.df)
+        x *= self.scale  # in place: simulation spends its time here
+        x += self.loc
+        return x
 
     def _mean(self, y: Floats) -> Floats:
-        x = t_quantile(np.where(y > 0, y, 1), self.df)  # at y = 0 the mean is loc
-        log_top = 2 * np.log(np.hypot(np.sqrt(self.df), x)) + t_logpdf(x, self.df) + y
-        return self.loc + self.scale * np.where(y > 0, np.exp(log_top) / (self.df - 1), 0)
+        return self.loc + self.scale * t_mean_above(y, self.df)
 
     @property
     def tail_index(self) -> float:

@@ -77,6 +77,12 @@ def t_quantile(y: Floats, df: float) -> Floats:
     """`t_quantile_plain`, from a table when there are many levels."""
     return t_quantile_plain(y, df) if len(y) < STEPS or df < 0.5 else _table(df)(y)
 
+
+def t_mean_above(y: Floats, df: float) -> Floats:
+    """The mean above the quantile x, for df > 1. It is (df + x^2) f(x) exp(y) / (df - 1)."""
+    fall = t_logpdf(t_quantile(y, df), df) - _log_peak(df)  # a power of df + x^2, in logs
+    return df / (df - 1) * np.exp((df - 1) / (df + 1) * fall + _log_peak(df) + y)
+
 # %% ../../nbs/05_internals/margins/t_numerics.ipynb #68ec6341
 def t_loglik(x: Floats, point: Floats) -> float:
     """The log likelihood at (location, log scale, log df)."""
@@ -88,18 +94,17 @@ def t_derivatives(x: Floats, point: Floats) -> tuple[Floats, Floats]:
     """The gradient and the Hessian of `t_loglik`."""
     location, log_scale, log_df = point.tolist()  # Python's floats are quicker than numpy's
     n, scale, df = len(x), math.exp(log_scale), math.exp(log_df)
-    terms = np.empty((4, n))
-    r = (x - location) / scale
-    square = r * r
-    np.divide(1, df + square, out=terms[0])  # a
-    np.multiply(terms[0], r, out=terms[1])  # b
-    np.multiply(terms[1], r, out=terms[2])  # c
-    np.log1p(square / df, out=terms[3])
-    sum_a, sum_b, sum_c, sum_log = terms.sum(axis=1).tolist()
-    b, c = terms[1:3]
-    bb, bc, cc = float(b @ b), float(b @ c), float(c @ c)
-    halves = np.array([(df + 1) / 2, df / 2])
-    digamma, trigamma = (float(f[0] - f[1]) for f in (special.psi(halves), special.zeta(2, halves)))
+    r = x - location
+    r *= 1 / scale
+    square, terms = r * r, np.empty((3, n))
+    np.divide(r, df + square, out=terms[0])  # b = a r
+    c = np.multiply(terms[0], r, out=terms[1])  # c = a r^2, so that a = (1 - c) / df
+    np.log1p(square / df, out=terms[2])
+    sum_b, sum_c, sum_log = np.add.reduce(terms, axis=1).tolist()
+    bc, cc, _ = terms.dot(c).tolist()
+    sum_a, bb, half = (n - sum_c) / df, (sum_c - cc) / df, df / 2
+    digamma = float(special.psi(half + 0.5) - special.psi(half))
+    trigamma = float(special.zeta(2.0, half + 0.5) - special.zeta(2.0, half))
     shared = df / 2 * (n * digamma - sum_log)
     gradient = [(df + 1) * sum_b / scale, (df + 1) * sum_c - n, shared + ((df + 1) * sum_c - n) / 2]
     mm = (df + 1) * (2 * bb - sum_a) / scale**2

@@ -135,10 +135,11 @@ class TailModel:
             var = as_finite(per_column(var, self._names, "var"), "var")
         size = as_size(size, len(self._columns))
         tables = risk_tables(self._dependence, levels, var, method, size, rng)
-        index = _by_level(self._columns, levels) if asked.ndim else self.columns
-        stacked = {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
+        index = _by_level(self._columns, levels) if asked.ndim else self._columns.view()
         if method == "exact":  # an array is much quicker than a dict, which counts in refits
-            return pd.DataFrame(np.column_stack(list(stacked.values())), index, _METRICS.copy())
+            values = np.concatenate([list(table.values()) for table in tables], axis=1)
+            return pd.DataFrame(values.T, index, _METRICS.view(), copy=False)
+        stacked = {key: np.concatenate([table[key] for table in tables]) for key in tables[0]}
         return pd.DataFrame(stacked, index=index, copy=False)
 
     def conditional(

@@ -64,7 +64,8 @@ class Layout:
     def of(cls, value: Any) -> Self:
         """The layout of a statistic's value."""
         name = value.name if isinstance(value, pd.Series) else None
-        return cls([axis.copy() for axis in _labelled(value)[1]], name)
+        # pandas knows at a glance that two views of one index are equal, which helps `flatten`.
+        return cls([axis.view() for axis in _labelled(value)[1]], name)
 
     def flatten(self, value: Any) -> Floats:
         """The numbers of a value, in this layout's order."""
@@ -122,7 +123,7 @@ class Replicator:
     seed: Sequence[int]
 
     def __call__(self, i: int) -> Outcome:
-        rng = np.random.default_rng([*self.seed, i])
+        rng = np.random.default_rng(np.array([*self.seed, i], dtype=np.uint32))
         with _WARNING_FILTERS, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             try:

@@ -28,9 +28,12 @@ def draw_rows(n: int, block: int, rng: np.random.Generator) -> tuple[Ints, Float
     blocks, start = -(-n // block), rng.integers(n)
     pulls = rng.standard_normal(blocks)
     counts = np.bincount(rng.integers(blocks, size=blocks), minlength=blocks)
-    chosen = rng.permutation(np.repeat(np.argsort(pulls), np.sort(counts)))
-    rows = (start + block * chosen[:, None] + np.arange(block)).ravel()[:n] % n
-    return rows, np.roll(np.repeat(pulls, block)[:n], start)
+    counts.sort()
+    rows = pulls.argsort().repeat(counts)
+    rng.shuffle(rows)
+    if block > 1:
+        rows, pulls = (block * rows[:, None] + np.arange(block)).ravel()[:n], pulls.repeat(block)
+    return (start + rows) % n, np.concatenate([pulls[n - start : n], pulls[: n - start]])
 
 # %% ../../nbs/05_internals/uncertainty/resampling.ipynb #f9d7be58
 def block_length(sample: Sample) -> int:
@@ -67,7 +70,7 @@ class Redraw:
     def __call__(self, rng: np.random.Generator) -> Any:
         sample = self.dependence.sample
         rows, pulls = draw_rows(sample.n, self.block, rng)
-        x = sample.x[rows]
+        x = sample.x.T.take(rows, axis=1).T  # each column stays in one piece
         columns = zip(self.refitters, sample.margins, x.T, strict=True)
         margins = [refit(values, pulls) if refit else known for refit, known, values in columns]
         drawn = Sample.of(x, margins, sample.kinds, sample.levels)

@@ -216,3 +216,11 @@ def test_a_fitted_family_with_an_end_point_holds_the_data():
     model = fit(mgpsim.synthetic.gumbel_copula(1000, 2, rng=6), margins=stats.uniform)
     np.testing.assert_allclose(model.risk(0.99)["ES"], 0.995, atol=0.005)
     assert list(pickle.loads(pickle.dumps(model.margins))) == [0, 1, 2]
+
+
+def test_renaming_the_axes_of_a_risk_table_changes_no_other():
+    model = mgpsim.fit(gumbel_t(500, 2.6, rng=0))
+    table = model.risk(0.99)
+    table.index.name, table.columns.name = "mine", "metric"
+    again = model.risk(0.99)
+    assert (again.index.name, again.columns.name, model.columns.name) == (None, None, None)
