@@ -48,15 +48,19 @@ def t_level(x: Floats, df: float) -> Floats:
 
 
 def _upper_quantile(tail: Floats, df: float) -> Floats:
-    guess = -np.asarray(special.stdtrit(df, tail), dtype=float)
+    """The x with P(X > x) = tail, where the power law does not hold yet."""
+    guess = special.stdtrit(df, tail)  # the mirror image of x
     # One Newton step: scipy's inverse has only half its digits in places, as near the median.
-    step = (special.stdtr(df, -guess) / tail - 1) * np.exp(np.log(tail) - t_logpdf(guess, df))
-    return np.asarray(guess + step)
+    ratio = np.exp(np.log(tail) - _log_peak(df) + (df + 1) / 2 * np.log1p(guess * guess / df))
+    return np.asarray((special.stdtr(df, guess) / tail - 1) * ratio - guess)
 
 
 def t_quantile_plain(y: Floats, df: float) -> Floats:
     """The x with P(X > x) = exp(-y), from scipy."""
-    if y.min(initial=np.inf) > 0.7 and y.max(initial=0) < min(15 * df, 700):  # the usual case
+    end = min(15 * df, 700)  # from 0.7 to here is the usual case
+    if y.shape == (1,) and 0.7 < y[0] < end:  # a number is quicker than an array
+        return _upper_quantile(np.exp(-y[0]), df).reshape(1)
+    if y.min(initial=np.inf) > 0.7 and y.max(initial=0) < end:
         return _upper_quantile(np.exp(-y), df)
     constant, far = _power_law(df)
     upper = y > np.log(2)
