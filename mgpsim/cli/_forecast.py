@@ -16,7 +16,7 @@ from ._console import Console
 from ._files import printable
 from ._printing import aligned, show
 from ..events._weights import as_weights
-from ..markets._history import day
+from ..markets._history import day, period
 from ..report._words import number
 
 # %% ../../nbs/05_internals/cli/forecast.ipynb #61501b96
@@ -27,19 +27,21 @@ def run(args: Namespace, console: Console) -> None:
     losses, a = losses.loc[:, a != 0], a[a != 0]
     market = markets.fit(losses, volatility=args.volatility, threshold=args.threshold)
     risk = market.forecast(a, args.level, args.horizon, rng=args.seed)
+    _loading.check_losses(risk.contributions / a, args, console)
 
     total = {"level": risk.level, "horizon": risk.horizon, "VaR": risk.var, "ES": risk.es}
     parts = pd.DataFrame(
         {"weight": a, "volatility": market.next_volatility, "contribution": risk.contributions}
     )
-    span = "the day" if risk.horizon == 1 else f"the {risk.horizon} days"
+    unit = period(market.volatility.index)
+    span = f"the {unit}" if risk.horizon == 1 else f"the {risk.horizon} {unit}s"
     lines = [
         printable(f"Forecast at level {risk.level:.12g} for {span} after ")
         + printable(day(market.volatility.index[-1])),
         f"  VaR  {number(risk.var)}  (exceeded with probability {1 - risk.level:.3g})",
         f"  ES   {number(risk.es)}  (the mean loss when it is exceeded)\n",
         aligned(parts.map(number)),
-        "\nThe volatility is that of the next day. The contributions add up to the ES.",
+        f"\nThe volatility is that of the next {unit}. The contributions add up to the ES.",
     ]
     positions = parts.rename_axis("column").reset_index()
     rows = positions.assign(**total) if args.format == "csv" else pd.DataFrame([total])

@@ -9,6 +9,7 @@ __all__ = []
 import argparse
 import csv
 import os
+import re
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple, NoReturn
 
@@ -188,6 +189,8 @@ class _Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         formatter = argparse.RawDescriptionHelpFormatter
         super().__init__(allow_abbrev=False, formatter_class=formatter, **options)
+        # argparse would take a value such as -1e6 or -1,2 for a flag
+        self._negative_number_matcher = re.compile(r"-\.?\d")
 
     def error(self, message: str) -> NoReturn:
         say("error", f"{message}. See '{self.prog} --help'.")

@@ -38,6 +38,7 @@ class PortfolioRisk:
     _contributions: "pd.Series[float]"
     method: str = "model"
     horizon: int = 1
+    _period: str = "day"
 
     @property
     def contributions(self) -> "pd.Series[float]":
@@ -46,7 +47,8 @@ class PortfolioRisk:
 
     @property
     def _title(self) -> str:
-        basis = f"{self.horizon}-day forecast" if self.method == "forecast" else self.method
+        span = f"{self.horizon}-{self._period} " if self.method == "forecast" else ""
+        basis = span + self.method
         return (
             f"Portfolio at level {self.level:.12g}: VaR {self.var:.4g}, ES {self.es:.4g} ({basis})"
         )

@@ -19,7 +19,7 @@ from .._checks import Floats, as_count, as_level, as_probability, check_choice, 
 from ..errors import DataError, FitWarning
 from ..events._weights import as_weights, portfolio_loss
 from ._forecast import Forecaster
-from ._history import SHORTEST, as_history, day
+from ._history import SHORTEST, as_history, day, period
 from ._scores import christoffersen, kupiec, pinball, shortfall_test, zone
 from ._volatility import FILTERS, not_converged
 from ..model._input import as_frame
@@ -96,9 +96,9 @@ class Backtest:
         """
         exceeded, rows = (self._days["loss"] > self._days["VaR"]).to_numpy(), []
         ends = np.arange(len(exceeded), 0, -_YEAR)[::-1]
-        for period in np.split(exceeded, ends[:-1]):
-            count = int(period.sum())
-            rows.append((len(period), count, zone(count, len(period), self.level)))
+        for year in np.split(exceeded, ends[:-1]):
+            count = int(year.sum())
+            rows.append((len(year), count, zone(count, len(year), self.level)))
         return pd.DataFrame(rows, self._days.index[ends - 1], ["days", "exceedances", "zone"])
 
     @property
@@ -107,12 +107,12 @@ class Backtest:
         return str(self.zones["zone"].iloc[-1])
 
     def _summary(self) -> list[str]:
-        index, last = self._days.index, self.zones.iloc[-1]
+        index, last, unit = self._days.index, self.zones.iloc[-1], period(self._days.index)
         return [
-            f"Backtest at level {self.level:.12g}: {len(index):,} days, from {day(index[0])} to "
-            f"{day(index[-1])}, with {len(index) * (1 - self.level):.1f} exceedances expected",
+            f"Backtest at level {self.level:.12g}: {len(index):,} {unit}s, from {day(index[0])} "
+            f"to {day(index[-1])}, with {len(index) * (1 - self.level):.1f} exceedances expected",
             f"Traffic light: {last['zone']}, with {last['exceedances']} in the last "
-            f"{last['days']} days",
+            f"{last['days']} {unit}s",
         ]
 
     def __repr__(self) -> str:
@@ -172,10 +172,11 @@ def _check_length(rows: int, window: int, level: float) -> None:
             f"The history is too short for a backtest: it has {rows:,} rows, and the first fit "
             f"takes {window:,} before any day can be tested. {remedy}"
         )
-    if (expected := (rows - window) * (1 - level)) < 2:
+    if (expected := (rows - window) * (1 - level)) < 4:
         warn(
-            f"Only {expected:.2g} exceedances are expected in {rows - window:,} test days, so the "
-            "tests can show very little. Use a longer history, a shorter window or a lower level.",
+            f"Only {expected:.2g} exceedances are expected in {rows - window:,} tested rows, so "
+            "the tests can show very little, and their p-values are rough. Use a longer history, "
+            "a shorter window or a lower level.",
             FitWarning,
         )
 

@@ -32,7 +32,7 @@ from ..events import PortfolioRisk
 from ..events._portfolio_direct import allocate
 from ..events._weights import as_weights, portfolio_loss
 from ._forecast import Forecaster, scenarios
-from ._history import as_history, day
+from ._history import as_history, day, period
 from ._volatility import FILTERS, Filter, fit_filter, not_converged
 from ..model import TailModel
 from ..model import fit as fit_tail
@@ -113,7 +113,8 @@ class MarketModel:
         )
         parts[held] = allocate(sums * a[held], level, es)
         contributions = pd.Series(parts, self._losses.columns.copy(), name="contribution")
-        return PortfolioRisk(level, var, float(parts.sum()), contributions, "forecast", horizon)
+        span = horizon, period(self._losses.index)
+        return PortfolioRisk(level, var, float(parts.sum()), contributions, "forecast", *span)
 
     @property
     def _standardised(self) -> Floats:

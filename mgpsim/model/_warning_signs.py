@@ -19,7 +19,7 @@ from ..errors import DataWarning, FitWarning
 from ..margins._ranks import quantile
 
 # %% ../../nbs/05_internals/model/warning_signs.ipynb #b8652b01
-def _days_between_rows(index: "pd.Index[Any]") -> float:
+def days_between_rows(index: "pd.Index[Any]") -> float:
     """The usual time from one row to the next, or inf if that is not known."""
     if (dates := dates_of(index)) is None:
         return np.inf
@@ -35,7 +35,7 @@ def _looks_like_prices(values: Floats, index: "pd.Index[Any]") -> bool:
         return False
     steps = np.diff(np.log(values))
     step, signs = np.median(np.abs(steps)), np.sign(steps)
-    if step > 0.07 * np.sqrt(_days_between_rows(index)):
+    if step > 0.07 * np.sqrt(days_between_rows(index)):
         return False
     if np.mean(signs[1:] * signs[:-1]) > max(0.12, 2.5 / np.sqrt(n)):
         return bool(pull < 5)

@@ -6,8 +6,11 @@
 __all__ = ['backtest']
 
 # %% ../../nbs/05_internals/plots/backtest.ipynb #f7f2ba08
+from typing import Any
+
 import numpy as np
 import pandas as pd
+from matplotlib import dates
 from scipy import stats
 
 from ..errors import DataError
@@ -54,4 +57,10 @@ def backtest(test: Backtest, *, ax: Target = None) -> Panels:
     for panel in (top, bottom):
         panel.spines[["top", "right"]].set_visible(False)
         legend(panel, "upper left")
+        if dated:
+            calendar: Any = dates  # matplotlib has no types for this module
+            locator = calendar.AutoDateLocator(minticks=3, maxticks=7)
+            panel.xaxis.set(
+                major_locator=locator, major_formatter=calendar.ConciseDateFormatter(locator)
+            )
     return result

@@ -16,10 +16,10 @@ from .._checks import Floats, warn
 from ..errors import DataError, FitWarning
 from ..events._weights import as_weights
 from ..markets._backtest import rejections, window_for
-from ..markets._history import day
+from ..markets._history import day, period
 from ..model import TailModel
 from ._page import figure, shown, table, text
-from ._words import rarity
+from ._words import number, rarity
 
 # %% ../../nbs/05_internals/report/portfolio.ipynb #04e7c54f
 _MOST_POSITIONS = 30
@@ -28,11 +28,11 @@ _MOST_POSITIONS = 30
 def _long_run(
     model: TailModel, a: Floats, level: float, n_resamples: int, n_jobs: int, seed: int
 ) -> tuple[list[str], "pd.Series[float]"]:
-    """The row of the long-run VaR and ES, each with its interval, and the contributions."""
+    """The long-run VaR and ES, each with its interval, and the contributions."""
 
-    def statistic(m: TailModel) -> list[float]:
+    def statistic(m: TailModel) -> "pd.Series[float]":
         result = m.portfolio(a, level, method="direct")
-        return [result.var, result.es]
+        return pd.Series({"portfolio VaR": result.var, "portfolio ES": result.es})
 
     cells = [f"<b>{shown(value)}</b>" for value in statistic(model)]
     try:
@@ -41,13 +41,13 @@ def _long_run(
             cells[i] += f"<br><small>{shown(low)} to {shown(high)}</small>"
     except DataError as error:
         warn(f"The report has no intervals. {error}", FitWarning)
-    return ["An average day", *cells], model.portfolio(a, level, method="direct").contributions
+    return cells, model.portfolio(a, level, method="direct").contributions
 
 
 def _positions(a: Floats, contributions: "dict[str, pd.Series[float]]") -> str:
     parts = pd.DataFrame(contributions)
     order = np.argsort(-parts.iloc[:, 0].abs().to_numpy(), kind="stable")[:_MOST_POSITIONS]
-    rows = [[text(parts.index[j]), f"{a[j]:.4g}", *map(shown, parts.iloc[j])] for j in order]
+    rows = [[text(parts.index[j]), number(a[j]), *map(shown, parts.iloc[j])] for j in order]
     some = f" These are the {len(order)} largest of {len(a)}." if len(order) < len(a) else ""
     return (
         "<p>A position's contribution is its mean loss when the portfolio exceeds its VaR. The "
@@ -57,7 +57,7 @@ def _positions(a: Floats, contributions: "dict[str, pd.Series[float]]") -> str:
 # %% ../../nbs/05_internals/report/portfolio.ipynb #93587a56
 _TESTS = {
     "Kupiec": "Is the number of exceedances right? (Kupiec)",
-    "Christoffersen": "Are they independent from day to day? (Christoffersen)",
+    "Christoffersen": "Are they independent of one another? (Christoffersen)",
     "conditional coverage": "Both at once (conditional coverage)",
     "ES": "Are they as large as the ES said?",
 }
@@ -68,7 +68,8 @@ def _backtest(losses: pd.DataFrame, a: Floats, level: float) -> str:
     tested = level if (len(losses) - window) * (1 - level) >= 10 else min(level, 0.99)
     test = markets.backtest(losses, a, tested, window=window)
     days, tests, last = test.forecasts.index, test.tests, test.zones.iloc[-1]
-    why = f", since these days are too few to test {level:.12g}" if tested != level else ""
+    unit = period(days)
+    why = f", since these {unit}s are too few to test {level:.12g}" if tested != level else ""
     doubtful = (tests["p_value"] < 0.05).any() or test.traffic_light != "green"
     scores = [
         [str(name).capitalize(), f"{count:,.0f}", f"{rate:.2%}", shown(pinball)]
@@ -82,12 +83,13 @@ def _backtest(losses: pd.DataFrame, a: Floats, level: float) -> str:
         "<h2>The backtest: would the forecast have been right?</h2>"
         f'<p class="verdict{" failed" * int(doubtful)}">{rejections(tests)} The Basel traffic '
         f"light is <b>{last['zone']}</b>: the VaR was exceeded on {last['exceedances']} of the "
-        f"last {last['days']} days.</p><p>The forecast was made for each of {len(days):,} days, "
-        f"from {text(day(days[0]))} to {text(day(days[-1]))}, using earlier days only. The level "
-        f"is {tested:.12g}{why}, so {len(days) * (1 - tested):.1f} exceedances are expected. "
-        f"Historical simulation takes the quantile of the previous {window:,} days. The smaller "
-        "pinball loss marks the better method, and a p-value below 0.05 is a failure.</p>"
-        + table(["Method", "Exceedances", "Of all days", "Pinball loss"], scores)
+        f"last {last['days']} {unit}s.</p><p>The forecast was made for each of {len(days):,} "
+        f"{unit}s, from {text(day(days[0]))} to {text(day(days[-1]))}, using earlier {unit}s only. "
+        f"The level is {tested:.12g}{why}, so {len(days) * (1 - tested):.1f} exceedances are "
+        f"expected. Historical simulation takes the quantile of the previous {window:,} {unit}s. "
+        "The smaller pinball loss marks the better method, and a p-value below 0.05 is a "
+        "failure.</p>"
+        + table(["Method", "Exceedances", f"Of all {unit}s", "Pinball loss"], scores)
         + table(["Test of the forecast", "p-value"], p_values)
         + figure(
             lambda ax: plots.backtest(test, ax=ax),
@@ -109,24 +111,26 @@ def portfolio_sections(
 ) -> list[str]:
     """The sections with which a report on a portfolio begins."""
     a = as_weights(weights, list(model.columns))
-    row, parts = _long_run(model, a, level, n_resamples, n_jobs, int(rng.integers(2**32)))
+    cells, parts = _long_run(model, a, level, n_resamples, n_jobs, int(rng.integers(2**32)))
     losses, held = model.data.loc[:, a != 0], a[a != 0]
-    rows, contributions, backtest = [row], {"On an average day": parts[a != 0]}, []
+    unit, backtest = period(losses.index), []
+    rows, contributions = [[f"An average {unit}", *cells]], {f"In an average {unit}": parts[a != 0]}
     missing = "forecast or backtest"
     try:
         market = markets.fit(losses)
         risk, missing = market.forecast(held, level), "backtest"
         last = text(day(market.volatility.index[-1]))
-        rows.append([f"The day after {last}", *(f"<b>{shown(v)}</b>" for v in (risk.var, risk.es))])
-        contributions["On the next day"] = risk.contributions
+        cells = [f"<b>{shown(value)}</b>" for value in (risk.var, risk.es)]
+        rows.append([f"The {unit} after {last}", *cells])
+        contributions[f"In the next {unit}"] = risk.contributions
         backtest.append(_backtest(losses, held, level))
     except DataError as error:
         warn(f"The report has no {missing}. {error}", FitWarning)
-    forecast = " The next day's figures allow for the present volatility." * (len(rows) > 1)
+    forecast = f" The next {unit}'s figures allow for the present volatility." * (len(rows) > 1)
     summary = (
         f"<h2>The portfolio</h2><p>The portfolio's loss exceeds its value at risk (VaR) about "
         f"{rarity(level)}, and then averages its expected shortfall (ES). The figures for an "
-        "average day come from the tail of the portfolio's own loss. Under each is its 95% "
+        f"average {unit} come from the tail of the portfolio's own loss. Under each is its 95% "
         f"confidence interval.{forecast}</p>{table(['', 'VaR', 'ES'], rows)}"
     )
     return [summary + _positions(held, contributions), *backtest]

@@ -2,9 +2,12 @@
 
 import io
 import json
+import re
 
+import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 
 from mgpsim import datasets, fit, markets, to_losses
 from mgpsim.report._words import number
@@ -70,3 +73,34 @@ def test_a_short_record_still_gets_its_long_run_figures(run):
     pd.read_csv("data.csv")[:200].to_csv("short.csv", index=False)
     status, page, _ = run("report short.csv --weights equal --resamples 39 --output -")
     assert status == 0 and "An average day" in page and "no forecast or backtest" in page
+
+
+def test_weekly_rows_are_never_called_days(run):
+    weekly = LOSSES[["DAX", "CAC"]].set_axis(pd.date_range("1980", periods=len(LOSSES), freq="W"))
+    weekly.to_csv("weekly.csv", index_label="date")
+    for command in ("forecast", "backtest", "report --resamples 39 --output -"):
+        status, out, _ = run(f"{command} weekly.csv --weights 2e6 1e6")
+        words = re.sub("<img.*?>", "", out).split("<h2>In short")[0]
+        assert status == 0 and "week" in words and not re.search(r"\bdays?\b", words)
+        assert command == "backtest" or "2,000,000" in words
+
+
+@pytest.mark.parametrize("weights", ["-1e6 2e6 -.5e6", "-1e6,2e6,-5e5"])
+def test_a_short_position_may_be_written_in_any_way(run, weights):
+    out = run(f"forecast data.csv --volatility ewma --format csv --weights {weights}")[1]
+    assert list(pd.read_csv(io.StringIO(out))["weight"]) == [-1e6, 2e6, -5e5]
+
+
+@pytest.mark.parametrize(("horizon", "warned"), [(1, False), (40, True)])
+def test_a_forecast_fall_of_more_than_everything_gets_a_warning(run, horizon, warned):
+    (100 * (1 - 6 * LOSSES[["DAX"]]).cumprod()).to_csv("wild.csv", index=False)
+    err = run(f"forecast wild.csv --prices --weights 1e6 --horizon {horizon}")[2]
+    assert ("a fall of more than 100%" in err) == warned
+
+
+def test_twenty_columns_say_each_thing_once(run):
+    x = stats.multivariate_normal(cov=0.5 + 0.5 * np.eye(20)).rvs(3000, random_state=0)
+    checks = fit(x).diagnose()
+    pd.DataFrame(x).add_prefix("c").to_csv("wide.csv", index=False)
+    said = [line for line in run("risk wide.csv")[2].splitlines() if "check failed" in line]
+    assert len(said) == checks.loc[~checks["ok"], "advice"].nunique() < (~checks["ok"]).sum()

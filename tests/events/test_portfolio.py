@@ -197,3 +197,32 @@ def test_weights_of_any_kind():
 def test_bad_input(weights, options, message):
     with pytest.raises(DataError, match=message):
         MODEL.portfolio(weights, **{"level": 0.99, **options})
+
+
+@pytest.mark.filterwarnings("ignore:The record contradicts")
+def test_the_model_of_a_long_book_is_that_of_its_held_columns():
+    part = MODEL.portfolio({"a": 1, "c": 2}, 0.99, method="model", rng=0)
+    alone = fit(DATA[["a", "c"]]).portfolio([1, 2], 0.99, method="model", rng=0)
+    assert [part.var, part.es] == pytest.approx([alone.var, alone.es])
+
+
+@pytest.mark.filterwarnings("ignore::mgpsim.FitWarning")  # a replicate may have no mean
+@pytest.mark.parametrize("kind", ["t", "gumbel"])
+def test_the_intervals_cover_the_truth(kind):
+    rng, weights, covered = np.random.default_rng(0), [1, 0.5, -2], []
+
+    def draw(size):
+        if kind == "t":
+            return stats.multivariate_t(shape=SHAPE, df=5).rvs(size, random_state=rng)
+        return gumbel_t(size, 2, df=(4, 5, 6), rng=rng)
+
+    def measures(m):
+        result = m.portfolio(weights, 0.99)
+        return [result.var, result.es]
+
+    worst = np.sort(draw(200_000) @ weights)[-2000:]
+    truth = np.array([worst[0], worst.mean()])
+    for _ in range(40):
+        bands = fit(draw(1500)).uncertainty(measures, n_resamples=39, rng=rng)
+        covered.append((bands.low <= truth) & (truth <= bands.high))
+    assert np.mean(covered) >= 0.85  # three standard errors below 0.95

@@ -5,8 +5,9 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from mgpsim import DataError, DataWarning, FitWarning, markets, plots
+from mgpsim import DataError, DataWarning, FitWarning, datasets, markets, plots, to_losses
 from mgpsim.markets._scores import christoffersen, kupiec, pinball, shortfall_test, zone
+from mgpsim.uncertainty import _progress
 
 
 @pytest.fixture(scope="module")
@@ -129,3 +130,39 @@ def test_a_window_in_which_nothing_moves(losses):
 def test_bad_input(losses, options, message):
     with pytest.raises(DataError, match=message):
         markets.backtest(losses, 1, 0.99, **options)
+
+
+def test_a_year_without_an_exceedance_is_not_rejected_without_a_caution(losses):
+    """A right model has such a year 8% of the time, yet the chi-squared p-value is 0.025."""
+    with pytest.warns(FitWarning, match="Only 2.5 exceedances.*p-values are rough"):
+        markets.backtest(losses, 1, 0.99, window=1250, volatility="ewma")
+
+
+@pytest.mark.parametrize("freq", ["h", "B", "W", "ME"])
+def test_the_dates_of_the_plot_do_not_overlap(losses, freq):
+    dated = losses[:470].set_axis(pd.date_range("2007-11-01", periods=470, freq=freq))
+    _, bottom = plots.backtest(markets.backtest(dated, 1, 0.95, window=250, volatility="ewma"))
+    bottom.figure.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in bottom.get_xticklabels()]
+    assert len(boxes) > 2 and all(a.x1 < b.x0 for a, b in zip(boxes, boxes[1:], strict=False))
+
+
+def test_it_shows_progress(losses, monkeypatch, capsys):
+    monkeypatch.setattr(_progress, "PATIENCE", 0)
+    markets.backtest(losses, 1, 0.99, window=500, volatility="ewma")
+    assert "Backtesting" in capsys.readouterr().err
+
+
+@pytest.mark.filterwarnings("ignore:Prices look stale")
+def test_four_real_books_pass(data_file):
+    from arch.data import nasdaq, sp500, wti
+
+    data_file("us_stocks/sp500_dataset.csv.gz")
+    stocks = to_losses(datasets.us_stocks())
+    prices = [sp500.load()["Adj Close"], nasdaq.load()["Adj Close"], wti.load().iloc[:, 0]]
+    others = to_losses(pd.concat(prices, axis=1, keys=list("abc"), sort=True).dropna())
+    books = [stocks[["BAC", "JPM"]], stocks[["AAPL", "JNJ", "JPM", "WMT", "XOM"]], stocks, others]
+    runs = [markets.backtest(100 * book, 1 / book.shape[1], 0.99) for book in books]
+    scores = pd.DataFrame([run.scores.loc["forecast"] for run in runs])
+    assert scores["rate"].between(0.008, 0.013).all() and scores["pinball"].mean() <= 0.0445
+    assert sum(run.tests["p_value"] < 0.05 for run in runs).max() <= 1

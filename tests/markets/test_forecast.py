@@ -138,3 +138,20 @@ def test_bad_input(losses, call, message):
 def test_arch_is_not_loaded_until_it_is_needed():
     code = "import sys, mgpsim; mgpsim.markets.fit; sys.exit('arch' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
+
+
+@pytest.mark.parametrize("value", [-900, 900])
+def test_one_value_that_outweighs_the_rest_is_named(losses, value):
+    losses.loc["2001-03-01", "b"] = value
+    with pytest.warns(DataWarning, match=rf"together in 'b' \({value} at 2001-03-01\)\."):
+        markets.fit(losses, volatility="ewma")
+
+
+@pytest.mark.parametrize(
+    ("freq", "unit"), [("B", "day"), ("W", "week"), ("ME", "month"), ("h", "period"), (None, "day")]
+)
+def test_results_name_the_time_that_a_row_covers(losses, freq, unit):
+    losses.index = pd.date_range("1900", periods=1500, freq=freq) if freq else range(1500)
+    assert f"(1-{unit} forecast)" in repr(markets.fit(losses, volatility="ewma").forecast(1, 0.99))
+    test = repr(markets.backtest(losses, 1, 0.99, window=500, volatility="ewma"))
+    assert f"1,000 {unit}s" in test and f"the last 250 {unit}s" in test
