@@ -56,17 +56,34 @@ class ResidualCopula(Family):
     def at(self, column: int, z: Floats, rows: Ints) -> Floats:
         """The points at which the column takes the values z, with these residual rows."""
 
+    def _grid(self, column: int, usual: float) -> tuple[Ints, Floats, Floats]:
+        """Each point's residual row, its position from 0 to 1, and its weight."""
+        k = self.residuals.shape[1]
+        far = np.stack([self.at(column, np.full(k, z), np.arange(k)).T for z in (7.0, 20.0)])
+        others = np.delete(far, column, axis=1)
+        lowest, mean = np.sort(others, axis=1)[:, :2], others.mean(axis=1, keepdims=True)
+        alone, jointly = (  # each row's best place, counted from 1
+            (-x).argsort().argsort().min(axis=(0, 1)) + 1
+            for x in (others[:1], np.hstack([lowest, mean]))
+        )
+        finer = np.maximum(np.maximum(3 / alone**0.5, 24 / jointly), 1)
+        counts = np.ceil(usual * finer).astype(np.intp)
+        rows = np.repeat(np.arange(k), counts)
+        steps = np.arange(len(rows)) - (np.cumsum(counts) - counts)[rows] + (rows + 0.5) / k
+        return rows, steps / counts[rows], 1 / (k * counts[rows])
+
     @cached_property
     def cloud(self) -> Cloud:
         """The joint distribution."""
         d, k = self.residuals.shape[:2]
         start = float(exceeded_with(min(1.5 * self.data.extreme, (1 + self.data.extreme) / 2)))
         size = min(max(36_000 // d, 32 * k), 6_000_000 // d**2, 100_000)
-        steps = (np.arange(size) + 0.5) * 2.3 / size
-        z = start + 4 * np.expm1(steps)
-        mass, points, weights = np.exp(steps - np.abs(z)) * 2 * 2.3 / size, [], []
+        points, weights = [], []
         for i in range(d):
-            found = np.maximum(self.at(i, z, np.arange(size) % k).T, LOWEST)
+            rows, position, width = self._grid(i, size / k)
+            z = start + 4 * np.expm1(2.3 * position)
+            mass = np.exp(2.3 * position - np.abs(z)) * 2 * 2.3 * width
+            found = np.maximum(self.at(i, z, rows).T, LOWEST)
             found[i] = z
             says = np.exp(2 * (found - found.max(axis=0))) * (found > start)
             kept = (share := says[i] / says.sum(axis=0)) > 1e-3 / d

@@ -64,8 +64,9 @@ def _warn_if_unsupported(sample: Sample) -> None:
         if len(thin) == d
         else f" and the MMES of {listing(thin, 4)}"
     )
+    every = "both" if d == 2 else f"all {d}"
     warn(
-        f"Almost nothing in the data supports DCTE{also}: all {d} columns exceed even their "
+        f"Almost nothing in the data supports DCTE{also}: {every} columns exceed even their "
         f"thresholds together in only {together} of {len(sample.x):,} rows. These means rest on "
         "the model's assumptions. Fit fewer columns, or use portfolio or systemic.",
         FitWarning,

@@ -25,7 +25,7 @@ from ..errors import DataError
 Grid: TypeAlias = NDArray[Any]  # an array of axes
 Panels: TypeAlias = Axes | Grid
 Target: TypeAlias = Axes | Sequence[Axes] | Grid | None
-MAX_COLUMNS = 30  # in a grid with a panel for each column
+MAX_COLUMNS = 50  # in a grid with a panel for each column
 MAX_PAIRED = 10  # in a grid with a panel for each pair
 BAND: dict[str, Any] = {"alpha": 0.2, "linewidth": 0}  # the look of a confidence band
 

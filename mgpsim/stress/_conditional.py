@@ -46,7 +46,8 @@ class ConditionalLaw:
     target
         The column that the distribution describes.
     n_effective
-        How many observations right at the scenario the estimate is worth. Below 10, it is rough.
+        How many observations the estimate is worth. Below 10, it is rough. With "mgp" and "drift"
+        these are the ones near the scenario; the other models count the whole tail that they fit.
     case
         The paper's Case 1, 2 or 3 for `method="paper"`; otherwise None.
     """

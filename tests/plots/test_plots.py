@@ -169,7 +169,7 @@ def test_bad_input(call, message):
 
 @pytest.mark.parametrize("plot", [*BY_COLUMN, plots.pairs])
 def test_panels_are_checked_before_any_work(plot, monkeypatch):
-    wide = mgpsim.fit(gumbel_t(200, 3, df=[4] * 31, rng=0))
+    wide = mgpsim.fit(gumbel_t(200, 3, df=[4] * 51, rng=0))
     for slow in ("tail_means", "simulate", "refit"):
         monkeypatch.setattr(type(dependence_of(wide)), slow, None)  # a call is a TypeError
     with pytest.raises(DataError, match="too many"):
