@@ -6,6 +6,7 @@
 __all__ = []
 
 # %% ../nbs/05_internals/frames.ipynb #afe46e9d
+import re
 import sys
 from collections.abc import Mapping, Sized
 from itertools import combinations
@@ -44,7 +45,14 @@ def _from_xarray(data: Any) -> Any:
             f"The xarray data have the dimensions {dims}. Pass an array of time by variable, or "
             "a Dataset whose variables depend on time alone."
         )
-    timed = [d for d in dims if d in data.indexes and _holds_times(data.indexes[d])]
+    for name, coord in data.coords.items():  # dates that label a dimension of another name
+        if (
+            coord.ndim == 1
+            and coord.dtype.kind == "M"
+            and coord.dims[0] in set(data.dims) - set(data.indexes)
+        ):
+            data = data.swap_dims({coord.dims[0]: name})
+    timed = [d for d in data.dims if d in data.indexes and _holds_times(data.indexes[d])]
     if hasattr(data, "shape"):
         return data.transpose(*timed[:1], ...).to_pandas()
     return data.reset_coords(drop=True).to_pandas()
@@ -73,9 +81,12 @@ def _from_narwhals(data: Any) -> Any:
         return data
     frame = pd.DataFrame({name: convert(table[name]) for name in table.columns}, copy=False)
     dated = [name for name, kind in table.schema.items() if kind in (nw.Date, nw.Datetime)]
-    texts = (name for name, kind in table.schema.items() if kind == nw.String)
-    dated = dated or [name for name in texts if dates_of(pd.Index(frame[name][:1])) is not None]
-    return frame.set_index(dated[0]) if dated else frame
+    texts = (name for name, kind in table.schema.items() if kind == nw.String or kind.is_integer())
+    dated = dated or [name for name in texts if dates_of(pd.Index(frame[name])) is not None]
+    labels = [name for name in frame if str(name).startswith("__index_level_")]  # pandas' own
+    index = (dated or labels)[:1]
+    frame = frame.drop(columns=[name for name in labels if name not in index])
+    return frame.set_index(index) if index else frame
 
 
 def to_pandas(data: Any) -> Any:
@@ -107,7 +118,7 @@ def _plain_index(index: pd.Index) -> pd.Index:
 
 
 def dates_of(index: pd.Index) -> pd.DatetimeIndex | None:
-    """The times that an index stands for, if it stands for any. Text must be ISO 8601."""
+    """The times that an index stands for, if any. Text must be ISO 8601, or yyyymmdd."""
     index = _plain_index(index)
     if isinstance(index, pd.DatetimeIndex):
         return index
@@ -115,6 +126,10 @@ def dates_of(index: pd.Index) -> pd.DatetimeIndex | None:
         return index.to_timestamp()
     if index.inferred_type in ("date", "datetime"):
         return pd.DatetimeIndex(pd.to_datetime(index, utc=index.inferred_type == "datetime"))
+    if index.inferred_type in ("integer", "string") and len(index):
+        if re.fullmatch(r"(1[7-9]|2[01])\d{6}", str(index[0])):
+            days = pd.to_datetime(index.astype(str), format="%Y%m%d", errors="coerce")
+            return None if days.hasnans else days
     if index.inferred_type == "string" and len(index):
         if index[:1].str.match(r"\d{4}[-/]\d\d?\b", na=False).all():
             text = index.str.replace("/", "-")

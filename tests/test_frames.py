@@ -23,6 +23,11 @@ KINDS = {
     "Arrow text": lambda p: p.set_axis(p.index.astype(str).astype(pd.ArrowDtype(pa.string()))),
     "categorical": lambda p: p.set_axis(pd.CategoricalIndex(p.index, p.index, ordered=True)),
     "categorical text": lambda p: p.set_axis(pd.CategoricalIndex(p.index.astype(str))),
+    "yyyymmdd": lambda p: p.set_axis(p.index.strftime("%Y%m%d").astype(int)),
+    "polars yyyymmdd": lambda p: pl.read_csv(p.to_csv(date_format="%Y%m%d").encode()),
+    "xarray, dates beside": lambda p: xr.DataArray(
+        p.to_numpy(), {"when": ("row", p.index), "asset": list(p)}, ("row", "asset")
+    ),
     "polars": lambda p: pl.from_pandas(p.reset_index()),
     "polars dates": lambda p: pl.from_pandas(p.reset_index()).select(
         "A", pl.col("Date").dt.date(), "B"
@@ -39,7 +44,7 @@ KINDS = {
 def test_newest_first_prices_are_sorted(kind):
     losses = to_losses(KINDS[kind](PRICES[::-1]))
     assert list(losses) == ["A", "B"] and np.allclose(losses, LOSSES)
-    assert list(pd.to_datetime(losses.index)) == list(LOSSES.index)
+    assert list(pd.to_datetime(losses.index.astype(str))) == list(LOSSES.index)
 
 
 @pytest.mark.parametrize(
@@ -98,3 +103,9 @@ def test_two_clocks_are_named():
     late = PRICES["B"].shift(freq="5h")
     with pytest.raises(DataError, match="times of day differ"):
         to_losses(pd.concat([PRICES["A"], late], axis=1, sort=True))
+
+
+def test_row_labels_that_pandas_left_in_an_arrow_table_are_no_series():
+    labelled = PRICES.set_axis([1, 2, 4, 7, 8, 9])
+    assert to_losses(pa.Table.from_pandas(labelled)).equals(to_losses(labelled))
+    assert list(to_losses(pa.Table.from_pandas(labelled.assign(day=DAYS)))) == ["A", "B"]

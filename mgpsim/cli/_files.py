@@ -38,6 +38,15 @@ def destination(path: str, sources: Iterable[str]) -> str:
     target = _resolved(path)
     if target.exists() and not target.is_file():
         raise DataError(f"The output {path} is a folder or a device. Name a file, or -.")
+    if (ending := Path(path).suffix.lower()) in (
+        ".xls",
+        ".xlsm",
+        ".ods",
+        ".parquet",
+        ".gz",
+        ".zip",
+    ):
+        raise DataError(f"The output {path} would not be a true {ending} file. Use another ending.")
     if not target.parent.is_dir():
         raise DataError(f"The folder for the output {path} does not exist.")
     if target.exists() and any(s != "-" and target.samefile(_resolved(s)) for s in sources):

@@ -55,7 +55,7 @@ class Column:
         """Whether most of the cells are spelled like dates."""
         return bool(self.sample) and sum(map(is_date, self.sample)) >= len(self.sample) / 2
 
-    @property
+    @cached_property
     def holds_numbers(self) -> bool:
         """Whether most of the cells are numbers."""
         return sum(map(is_number, self.sample)) > len(self.sample) / 2
@@ -101,6 +101,8 @@ class Column:
             width = min(map(len, self.sample), default=0)
             cells = [f"{value:.15g}".zfill(width) for value in self.bulk.tolist()]
         strings = np.array(cells, object)
+        if len(marks := self.cells[~self.filled[self.at]]):  # 'NA' may be a name
+            strings[~self.filled] = marks[0]
         strings[self.at] = self.cells
         return strings
 

@@ -71,6 +71,10 @@ def _next_part(
         if np.ptp(values) == 0:
             if short and part != "day of the year" and _beside(column, used, columns):
                 return column, values
+        elif (
+            part == "day of the year" and values.max() <= 31 and np.abs(np.diff(values)).max() > 20
+        ):
+            continue  # days of the month, whose months were not found
         elif values.max() >= least and _runs_one_way(values, larger):
             if len(values) >= 8 or _beside(column, used, columns):
                 return column, values
@@ -110,6 +114,26 @@ def _from_year(column: Column, years: Floats, columns: list[Column]) -> Parts:
     return from_parts(years), [column]
 
 
+def _in_any_order(columns: list[Column], notes: Notes) -> Parts | None:
+    """Dates from three neighbours that are valid in every row, though they follow no calendar."""
+    for three in zip(columns, columns[1:], columns[2:], strict=False):
+        for order in [(0, 1, 2), (2, 1, 0), (2, 0, 1)]:
+            year, month, day = (three[k].whole for k in order)
+            if year is None or month is None or day is None or len(day) < 10:
+                break
+            spread = np.ptp(month) > 6 and np.ptp(day) > 20 and (day < month).any()
+            if spread and year.max() < YEARS.stop:
+                if not (times := from_parts(year, month, day)).hasnans:
+                    names = [three[k].name for k in order]
+                    notes.add(
+                        f"The dates seem to be split over three columns. Pass index={names} to "
+                        f"confirm that, or index={names[0]!r} if the other two are data.",
+                        warn=True,
+                    )
+                    return times.rename("Date"), [three[k] for k in order]
+    return None
+
+
 def find_parts(columns: list[Column], notes: Notes) -> Parts | None:
     """Dates from a column of years and any columns of months and days."""
     for column in sorted(columns, key=lambda column: column.label not in _NAMES["year"]):
@@ -120,7 +144,9 @@ def find_parts(columns: list[Column], notes: Notes) -> Parts | None:
         if years.min() < YEARS.start or years.max() >= YEARS.stop:
             continue
         steps = np.abs(np.diff(years))
-        steady = len(years) >= 4 and np.mean(steps <= 1) >= 0.9 and _runs_one_way(years, 0 * years)
+        steady = bool(len(years) >= 4 and np.mean(steps <= 1) >= 0.9)
+        if steady and (short or np.mean(steps == 0) < 0.8):  # a long table starts its years again
+            steady = _runs_one_way(years, 0 * years)
         if not named and not (steady and all(len(cell) > 1 for cell in column.sample)):
             continue
         times, used = _from_year(column, years, columns)
@@ -133,12 +159,14 @@ def find_parts(columns: list[Column], notes: Notes) -> Parts | None:
                 continue
         elif short and len(used) == 1:
             continue  # an age, or a count of years
+        if len(used) == 1 and (finer := _in_any_order(columns, notes)):
+            return finer
         times = _checked(times, used)
         notes.add(f"The dates are read from {listing(repr(part.name) for part in used)}.")
         if short:
             notes.add(f"Two-digit years are read as {years.min():.0f} to {years.max():.0f}.")
         return times, used
-    return None
+    return _in_any_order(columns, notes)
 
 
 def join_parts(columns: list[Column]) -> Parts | None:
@@ -174,6 +202,10 @@ def _ticks(part: str, column: Column, seconds: Any, larger: Any) -> bool:
     if len(marks) < 2 or not _runs_one_way(seconds, larger):
         return False
     step = np.diff(marks).min()
+    if np.ptp(larger) and (np.diff(seconds) == step).all():
+        return False  # row numbers, which go on from one day to the next
+    if np.ptp(larger) and len(seconds) > 4 and not np.ptp(np.diff(larger + 10**6 * seconds)):
+        return True  # even steps, through midnight
     fills = _PERIODS[part] % step == 0 and len(marks) * step >= 0.75 * _PERIODS[part]
     padded = any(
         len(cell) > 1 and cell.startswith("0") and cell.isdigit() for cell in column.sample

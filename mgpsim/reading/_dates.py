@@ -42,13 +42,15 @@ MONTHS = {
 LONGEST = 60  # characters in a date
 _NUMBER = re.compile(r"\s*[-+]?([\d\s,]*(\.[\d\s]*)?|[\d\s.]*,[\d\s]*)")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d(\.\d{1,6})?)?)?")
+_YEAR_LAST = re.compile(r"\d\d[-/.]\d\d[-/.]\d{4}( \d\d:\d\d(:\d\d)?)?")
 _DIGITS = re.compile(r"(\d+)[-/.](\d+)[-/.](\d+)")
 _WEEKDAY = r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*"
 _DAY = re.compile(
     r"\d{4}-(\d\d?|M)(-\d\d?)?|(\d\d?-\d\d?|\d\d?-M|M-\d\d?|M)-(\d\d|\d{4})|\d\d?-\d{4}"
 )
-_RUN_ON = re.compile(  # 2024-01-31-09, 2024-01-31 09 and 20240131T0930
-    r"(\d{4}[-/ ]\d\d[-/ ]\d\d|(?:1[7-9]|2[0-2])\d\d[01]\d[0-3]\d)[-_T :](\d\d)(\d\d)?(\d\d)?(Z?)"
+_RUN_ON = re.compile(  # 2024-01-31-09, 2024-01-31 09, 20240131T0930 and 2024013109:30
+    r"(\d{4}[-/ ]\d\d[-/ ]\d\d|(?:1[7-9]|2[0-2])\d\d[01]\d[0-3]\d)"
+    r"(?:[-_T :]|(?=\d\d:))(\d\d)(?::?(\d\d))?(\d\d)?(Z?)"
 )
 
 
@@ -80,6 +82,8 @@ def _split(cell: str) -> tuple[str, str]:
 
 def is_date(cell: str) -> bool:
     """Whether a cell is spelled like a date. A number such as 2024.01 is not."""
+    if cell.lstrip("-").replace(".", "", 1).isdigit():  # the usual cell, told quickly
+        return False
     if _ISO.fullmatch(cell) or _RUN_ON.fullmatch(cell):
         return True
     if len(cell) > LONGEST or _NUMBER.fullmatch(cell):
@@ -102,7 +106,7 @@ def _days(
     cells: list[str], place: Callable[[int], str], dayfirst: bool | None, notes: Notes
 ) -> pd.DatetimeIndex:
     """Distinct days, in the one format that fits them all."""
-    if (known := _iso(np.array([cell.encode() for cell in cells]))) is not None:
+    if (known := _one_shape(np.array([cell.encode() for cell in cells]))) is not None:
         return known
     plain = [_respell(cell) for cell in cells]
     few = plain[:: len(plain) // 20 + 1]
@@ -165,14 +169,15 @@ def letters(cells: Spelled) -> NDArray[np.uint8]:
     return np.ascontiguousarray(cells).view(np.uint8).reshape(len(cells), cells.itemsize)
 
 
-def _iso(cells: Spelled) -> pd.DatetimeIndex | None:
-    """The times, if every cell is valid and has the ISO 8601 shape of the first."""
-    if not _ISO.fullmatch(cells[0].decode(errors="replace")):
+def _one_shape(cells: Spelled, order: str = "ymd") -> pd.DatetimeIndex | None:
+    """The times, if every cell is valid in this order and has the shape of the first."""
+    if not (_ISO if order == "ymd" else _YEAR_LAST).fullmatch(cells[0].decode(errors="replace")):
         return None
     first = letters(cells[:1])
     digit = (first >= ord("0")) & (first <= ord("9"))
     least, room = np.where(digit, ord("0"), first).astype(np.uint8), (9 * digit).astype(np.uint8)
     fields = [match.span() for match in re.finditer(rb"\d+", cells[0])]
+    fields[:3] = (fields[order.index(part)] for part in "ymd")
     times = np.empty(len(cells), "datetime64[us]")
     for start in range(0, len(cells), _PIECE):
         digits = letters(cells[start : start + _PIECE]) - least
@@ -251,11 +256,22 @@ def add_seconds(days: pd.DatetimeIndex, seconds: Floats, codes: Any = ...) -> pd
     return pd.DatetimeIndex(days + np.round(seconds * 1e6).astype("timedelta64[us]")[codes])
 
 
+def as_clock(cell: str) -> str:
+    """'0930 UTC', '09Z', '9h30', '09:30 Uhr' or '09:30 - 10:00' in the spelling of `CLOCK`."""
+    if CLOCK.fullmatch(cell):
+        return cell
+    cell = re.sub(r"(?i)^(\d\d)(\d\d)? ?(z|utc|gmt)$", lambda m: f"{m[1]}:{m[2] or '00'}Z", cell)
+    return re.sub(
+        r"(?i)^(\d\d?)[:h](\d\d)( (?![ap]\.?m)[^\W\d]+| ?[-–] ?\d\d?:\d\d)?$", r"\1:\2", cell
+    )
+
+
 def add_clock(
     days: pd.DatetimeIndex, cells: Spelled, place: Place, notes: Notes
 ) -> pd.DatetimeIndex:
     """The days with the times of day of another column. An empty cell is midnight."""
-    codes, clocks = _distinct(cells)
+    codes, texts = _distinct(cells)
+    clocks = list(map(as_clock, texts))
     if bad := [k for k, clock in enumerate(clocks) if clock and not CLOCK.fullmatch(clock)]:
         raise DataError(f"{place(np.argmax(codes == bad[0]))} is not a time of day.")
     return _add_times(days, codes, clocks, place, notes)
@@ -265,7 +281,15 @@ def from_text(
     cells: Spelled, place: Place, dayfirst: bool | None, notes: Notes
 ) -> pd.DatetimeIndex:
     """The times in a column of filled cells. `place` describes a cell, given its position."""
-    if (times := _iso(cells)) is not None:
+    if (times := _one_shape(cells)) is not None:
+        return times
+    orders = {"dmy": "day"} if dayfirst else {"mdy": "month"}
+    if dayfirst is None:
+        orders["dmy"] = "day"
+    fits = {o: times for o in orders if (times := _one_shape(cells, o)) is not None}
+    if len(fits) == 1:
+        order, times = fits.popitem()
+        notes.add(f"Dates are read {orders[order]}-first.")
         return times
     day_codes, texts, clock_codes, clocks = _halves(cells)
     days = _days(texts, lambda k: place(np.argmax(day_codes == k)), dayfirst, notes)

@@ -21,6 +21,7 @@ from mgpsim.reading._date_parts import add_hours, find_parts, join_parts
 from mgpsim.reading._dates import (
     CLOCK,
     add_clock,
+    as_clock,
     from_calendar,
     from_count,
     from_format,
@@ -52,7 +53,7 @@ def _only(values: Any, filled: Mask) -> Any:
     return values if filled.all() else values[filled]
 
 
-def _keeps_time(values: Any, how: str, first: bool) -> bool:
+def _keeps_time(values: Any, how: str) -> bool:
     """Whether numbers with no telling name move as a clock or a calendar does."""
     steps = np.diff(values)
     if len(values) < 10 or not ((steps > 0).all() or (steps < 0).all()):
@@ -61,7 +62,7 @@ def _keeps_time(values: Any, how: str, first: bool) -> bool:
     if how.endswith("1970"):
         return bool(np.mean(steps % (60_000 if how.startswith("milli") else 60) == 0) > 0.9)
     usual = np.isin(steps, [1, 3, 7, 28, 29, 30, 31]).mean() > 0.9
-    return bool(how != "years" and first and usual and values.min() > 20_000 and steps.max() > 1)
+    return bool(how != "years" and usual and values.min() > 20_000 and steps.max() > 1)
 
 
 def _in_numbers(column: Column, first: bool, named: bool) -> tuple[pd.DatetimeIndex, str] | None:
@@ -84,7 +85,7 @@ def _in_numbers(column: Column, first: bool, named: bool) -> tuple[pd.DatetimeIn
         return None
     duration = any(word in column.label for word in ("time", "zeit", "period"))  # 'wave period'
     duration &= not any(word in column.label for word in ("date", "stamp"))
-    if (named and not (duration and values.min() < 3e8)) or _keeps_time(values, found[1], first):
+    if (named and not (duration and values.min() < 3e8)) or _keeps_time(values, found[1]):
         return found
     return None
 
@@ -150,7 +151,7 @@ def _read_format(columns: list[Column], form: str) -> Dates:
 
 # %% ../../nbs/05_internals/reading/19_index.ipynb #ddb35238
 def _holds_clocks(column: Column) -> bool:
-    return bool(column.sample) and all(map(CLOCK.fullmatch, column.sample))
+    return bool(column.sample) and all(CLOCK.fullmatch(as_clock(c)) for c in column.sample)
 
 
 def _with_times(dates: Dates, columns: list[Column], notes: Notes, asked: bool = False) -> Dates:

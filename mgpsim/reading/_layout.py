@@ -207,6 +207,19 @@ def _take_header(
     return header
 
 
+def _end_of_table(
+    rows: Rows, comments: Rows, empty: set[int], start: int, markers: frozenset[str]
+) -> int | None:
+    """Where a second table starts. Its header may be a comment that is as wide as the data."""
+    widths = {len(row) for row in rows.values()} - {1}
+    bare = {n: row[1:] if row[0] in ("#", "%", "//") else row for n, row in comments.items()}
+    heads = {
+        n: row for n, row in bare.items() if len(row) in widths and not any(map(is_number, row))
+    }
+    below = {n: row for n, row in sorted((rows | heads).items()) if n >= start}
+    return second_table(below, empty | (comments.keys() & {n - 1 for n in heads}), markers)
+
+
 def find_columns(sheet: Sheet, options: Options, notes: Notes) -> tuple[list[Column], bool]:
     """The columns of the first table on a sheet, and whether its header has two levels."""
     rows = {number: row for number, row in sheet.rows.items() if "".join(row).strip()}
@@ -217,7 +230,7 @@ def find_columns(sheet: Sheet, options: Options, notes: Notes) -> tuple[list[Col
     if number and number not in rows:
         raise DataError(f"header_row={number}, but that row is empty or past the end.")
     comments = _drop_comments(rows, markers)
-    if end := second_table({n: rows[n] for n in rows if n >= (number or 0)}, empty, markers):
+    if end := _end_of_table(rows, comments, empty, number or 0, markers):
         rows = {n: row for n, row in rows.items() if n < end}
         notes.add(
             f"The file goes on: a second table starts at row {end} and was left out. To read it, "

@@ -97,8 +97,11 @@ class Keys(NamedTuple):
 
 def _as_keys(column: Column, dated: Mask) -> Keys | None:
     """A column as the names of series, if it has a few distinct cells."""
-    if column.holds_dates or (column.holds_numbers and column.whole is None):
+    if column.holds_dates:
         return None
+    if column.holds_numbers and column.whole is None:
+        if len(set(column.sample)) > len(column.sample) / 2 or not column.filled.all():
+            return None
     if column.whole is not None and column.holds_numbers:
         codes, _ = pd.factorize(column.whole[dated])
         if codes.max() >= len(codes) / 3:
@@ -140,8 +143,6 @@ def find_keys(
 ) -> Keys | None:
     """The columns that name the series of a long table. `more` says that others hold numbers."""
     text = [column for column in columns if column.sample and not column.holds_numbers]
-    if not text and not any(column.whole is not None for column in columns):
-        return None
     unique = times.is_unique
     numbers = [column for column in columns if column.holds_numbers]
     tried = text + (numbers if len(numbers) + more > 1 and not unique else [])
@@ -158,14 +159,24 @@ def find_keys(
     return next((keys for keys in pairs if _explains(keys, dates)), None)
 
 
+def _fills_a_day(names: list[str]) -> bool:
+    """Whether names such as '00h', '06h', '12h' and '18h' may be the hours of a day."""
+    found = [re.match(r"\D?(\d\d?)(?!\d)", name) for name in names]
+    steps = set(np.diff(sorted(int(match[1]) for match in found if match)).tolist())
+    return all(found) and len(steps) == 1 and steps.pop() * len(names) in (24, 25)
+
+
 def widen(
     frame: pd.DataFrame, keys: Keys, price: str | None, chosen: bool, notes: Notes
 ) -> pd.DataFrame:
     """A long table with a column for each series. `chosen` says that the user chose its fields."""
     names = listing(repr(column.name) for column in keys.columns)
-    numeric = any(column.holds_numbers for column in keys.columns)
-    doubt = " If those numbers are data, name them in columns." * numeric
-    notes.add(f"This is a long table, with a series for each value of {names}.{doubt}", numeric)
+    doubt = ""
+    if any(column.holds_numbers for column in keys.columns):
+        doubt = " If those numbers are data, name them in columns; if part of the date, in index."
+    elif _fills_a_day(keys.names):
+        doubt = " If those are times of day, pass index and date_format."
+    notes.add(f"This is a long table, with a series for each value of {names}.{doubt}", bool(doubt))
     groups = frame.groupby(keys.codes)
     fixed = [name for name, same in (groups.min() == groups.max()).all().items() if same]
     if not chosen and 0 < len(fixed) < frame.shape[1]:

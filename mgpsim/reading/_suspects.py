@@ -46,6 +46,8 @@ def _repeated_outliers(distinct: Floats, counts: Ints) -> int:
                 least > 2 and distinct[:k].all() and gap > 2 * near
             ):
                 return k
+            if k == 1 and distinct[0] < 0 <= rest[0] and distinct[0] % 1 == 0:
+                return int(gap > 2 * (rest[2] - rest[0]))  # -1 among amounts
     return 0
 
 

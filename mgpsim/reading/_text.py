@@ -117,7 +117,7 @@ def _read_blocks(file: IO[bytes], parser: BulkParser, sep: str, width: int) -> R
         room = total - start - small
         block = file.read(min(size, room) if room > 0 else -1) + file.readline()
         if room > 0 and (taken := parser.take(block, last)):
-            last, size = last + taken, size if start < odd else min(32 * size, large)
+            last, size = last + taken, size if start < odd else min(256 * size, large)
         elif size > small:
             size, odd = max(min(size, len(block)) // 4, small), start + len(block)
             continue

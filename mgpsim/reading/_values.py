@@ -38,7 +38,7 @@ _COUNTER = re.compile(
 )
 
 
-def _is_text(column: Column, found: Scan, notes: Notes) -> bool:
+def _is_text(column: Column, found: Scan, undated: bool, notes: Notes) -> bool:
     """Whether a column holds text, rather than numbers with some stray text among them."""
     if column.holds_dates:
         notes.add(f"Left out column {column.name!r}, a second column of dates.")
@@ -52,8 +52,11 @@ def _is_text(column: Column, found: Scan, notes: Notes) -> bool:
     sentence = f"Left out column {column.name!r}, which holds text such as {example}."
     digits = [cell for cell in column.sample if re.match(r"\W{0,2}\d", cell)]
     runs = all(len(re.findall(r"\d+", cell)) > 2 for cell in column.sample)
-    if column.label in ("date", "datum", "fecha") or (
-        digits and (runs or is_date_name(column.label))
+    years = all(re.search(r"(?<!\d)(1[89]|20)\d\d(?!\d)", cell) for cell in column.sample)
+    if (
+        column.label in ("date", "datum", "fecha")
+        or (digits and (runs or is_date_name(column.label)))
+        or (undated and (runs or years))
     ):
         notes.add(f"{sentence} To read it as dates, pass index and date_format.", warn=True)
     else:
@@ -163,14 +166,28 @@ def _count_missing(
     return f"{np.count_nonzero(absent):,} in {column.name!r} ({listed})", unasked
 
 
+def _may_be_time(column: Column) -> bool:
+    """Whether numbers look like years, or like a count of time in an unknown spelling."""
+    if column.whole is not None and is_date_name(column.given or ""):
+        if min(map(len, column.sample)) > 4:
+            return True
+    if not all(re.match(r"\d{4}", cell) for cell in column.sample) or column.numbers is None:
+        return False
+    if len(values := column.numbers[column.filled]) < 8:
+        return False
+    steps = np.diff(values)
+    years = 1800 <= values.min() and values.max() <= 2100 and np.mean(steps == 0) > 0.5
+    return bool(years or (steps < 0).any() != (steps > 0).any())
+
+
 def _is_data(
-    column: Column, found: Scan, columns: list[Column], block: Block, notes: Notes
+    column: Column, found: Scan, columns: list[Column], block: Block, undated: bool, notes: Notes
 ) -> bool:
-    """Whether a column is read when the user has not chosen."""
+    """Whether a column is read by default. `undated` says that a guess found no dates."""
     if not column.filled.any():
         notes.add(f"Left out column {column.name!r}, which holds no values.", warn=True)
         return False
-    if _is_text(column, found, notes) or _is_counter(column, column is columns[0], notes):
+    if _is_text(column, found, undated, notes) or _is_counter(column, column is columns[0], notes):
         return False
     if block.dates and len(block.columns) > 1:
         if _repeats_the_date(column, block.dates, notes):
@@ -178,10 +195,7 @@ def _is_data(
         if _is_identifier(column, column in columns[: columns.index(block.dates.used[0])], notes):
             return False
     if column.label in ("date", "datum", "time", "timestamp", "year") or (
-        not block.dates
-        and column.whole is not None
-        and is_date_name(column.given or "")
-        and min(map(len, column.sample)) > 4
+        undated and _may_be_time(column)
     ):
         notes.add(
             f"Column {column.name!r} is read as data. If it is not, pass columns; if it holds "
@@ -206,10 +220,13 @@ def read_values(
     scans = {column: _scan(column, marks[column]) for column in owners}
     numeric = [found for found in scans.values() if found.is_number.sum() > len(found.cells) / 2]
     evidence = sum(map(votes, numeric), Counter[str]())
+    undated = options.index is None and not blocks[0].dates
     data, gaps = {}, []
     for column, block in owners.items():
         found = scans[column]
-        if not (column in wanted if wanted else _is_data(column, found, columns, block, notes)):
+        if not (
+            column in wanted if wanted else _is_data(column, found, columns, block, undated, notes)
+        ):
             continue
         if not column.filled.any():
             raise DataError(f"Column {column.name!r} holds no values.")

@@ -88,3 +88,9 @@ def test_the_advice_on_a_code_for_missing_works_as_a_flag(run):
     assert "--na-values B=999" in run("risk coded.csv")[2]
     err = run("risk coded.csv --na-values B=999 --na-values x")[2]
     assert "12 in 'B'" in err and "--na-values" not in err
+
+
+@pytest.mark.parametrize("name", ["new.xls", "new.csv.gz", "new.PARQUET"])
+def test_text_is_not_written_under_the_name_of_another_format(run, name):
+    status, _, errors = run(f"simulate data.csv --size 5 --output {name}")
+    assert status == 1 and f"{name} would not be a true" in errors and not Path(name).exists()

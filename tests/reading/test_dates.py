@@ -1,5 +1,7 @@
 """Dates are found by what a column holds, in any position and under any name."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -145,3 +147,85 @@ def test_other_digits_are_read_with_a_warning(read, form):
 def test_dates_that_are_not_understood_get_advice(read):
     with pytest.warns(DataWarning, match="index and date_format"):
         read(written(DAYS, dag="%Y:%m:%d", x=None))
+
+
+@pytest.mark.parametrize("clock", ["%Hh%M", "%H:%M Uhr", "%H:%M - 23:59", "%H%M UTC", "%HZ"])
+def test_other_spellings_of_a_time_of_day(read, clock):
+    hours = pd.date_range("2011-12-31 20:00", periods=200, freq="h")
+    times = hours.tz_localize("UTC") if clock[-1] in "CZ" else hours
+    assert_dated(read(written(hours, data="%Y/%m/%d", ora=clock, x=None)), times)
+
+
+def test_minutes_after_a_colon(read):
+    assert_dated(read(written(MINUTES, messzeit="%Y%m%d%H:%M", x=None)), MINUTES)
+
+
+def test_hours_that_name_series_are_reported(read):
+    times = pd.date_range("2020", periods=40, freq="6h")
+    text = written(times, dia="%Y-%m-%d", ora="%Hh", x=None)
+    with pytest.warns(DataWarning, match="times of day, pass index"):
+        read(text)
+    assert_dated(read(text, index=["dia", "ora"], date_format="%Y-%m-%d %Hh"), times)
+
+
+def test_a_few_hours_through_midnight_and_row_numbers(read):
+    night = HOURS[20:29]
+    text = written(night, tag="%Y-%m-%d", stunde="%H", x=None)
+    assert_dated(read(re.sub(r",0(\d),", r",\1,", text)), night)
+    numbered = "".join(f"{i},{DAYS[i // 3].date()},{'abc'[i % 3]},{WAVE[i]}\n" for i in range(21))
+    assert np.array_equal(read("id,tag,ort,x\n" + numbered), WAVE[:21].reshape(7, 3))
+
+
+def test_spreadsheet_days_in_any_position(read):
+    days = pd.bdate_range("2020-12-20", periods=40)[::-1]
+    cells = {"x": WAVE[:40], "pvm": (days - pd.Timestamp("1899-12-30")).days}
+    assert_dated(read(pd.DataFrame(cells).to_csv(index=False)), days)
+
+
+def test_split_dates_that_start_again_for_each_station(read):
+    text = written(DAYS.append(DAYS), rok="%Y", mies="%m", dzien="%d", x=None)
+    names = ["stacja", *"a" * 40, *"b" * 40]
+    table = read("\n".join(map(",".join, zip(names, text.splitlines(), strict=True))))
+    assert list(table.index) == list(DAYS) and np.array_equal(table.T, WAVE[:80].reshape(2, 40))
+
+
+@pytest.mark.parametrize("yearly", [True, False])
+def test_split_dates_of_events_in_any_order(read, yearly):
+    rng = np.random.default_rng(0)
+    starts = pd.date_range("1970", periods=40, freq="YS")
+    times = starts + pd.to_timedelta(rng.integers(0, 365, 40), "D")
+    times = times if yearly else times[rng.permutation(40)]
+    text = written(times, den="%d", mesic="%m", rok="%Y", x=None)
+    with pytest.warns(DataWarning, match=r"index=\['rok', 'mesic', 'den'\]"):
+        assert_dated(read(text), times)
+    assert_dated(read(text, index=["rok", "mesic", "den"]), times)
+    assert list(read(text, index="rok")) == ["den", "mesic", "x"]
+
+
+@pytest.mark.parametrize(
+    "forms",
+    [
+        {"a": "%y%m%d%H"},
+        {"a": "%Y%m%d%H%M%S000"},
+        {"a": "%Y.%j"},
+        {"a": "%Y", "b": "%m%d"},
+        {"a": "%Y", "b": "kuu-%b", "c": "%d"},
+        {"a": "Mo, %d.%m.%Y"},
+        {"a": "maja %d, %Y"},
+    ],
+)
+def test_dates_in_no_known_spelling_are_reported(read, forms):
+    days = pd.date_range("2020-02-20", periods=60)[::-1]
+    with pytest.warns(DataWarning, match="'[ab]'.*pass index and date_format"):
+        assert read(written(days, **forms, x=None))["x"].tolist() == list(WAVE[:60])
+
+
+@pytest.mark.parametrize("form", ["%d/%m/%Y %H:%M", "%m/%d/%Y %H:%M:%S", "%d.%m.%Y %H:%M"])
+def test_one_late_date_settles_the_order_of_day_and_month(read, form):
+    times = pd.date_range("2020-03-01", "2020-03-13", freq="h")
+    assert_dated(read(written(times, a=form, x=None)), times)
+    early = written(times[:-1], a=form, x=None)
+    assert_dated(read(early, dayfirst=form.startswith("%d")), times[:-1])
+    if "/" in form:
+        with pytest.raises(DataError, match="day-first or month-first"):
+            read(early)

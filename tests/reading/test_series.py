@@ -298,3 +298,37 @@ def test_one_asset_in_any_language(read):
         read(bars(WIDE["A"]).to_csv(header=names))
     curve = pd.DataFrame({f"y{k}": WIDE["A"] + 0.25 * k for k in range(5)})
     assert read(curve.to_csv()).shape == (30, 5)
+
+
+def test_a_series_named_like_a_missing_value(read):
+    days = pd.date_range("2000", periods=2000, name="Date")
+    values = np.random.default_rng(0).normal(size=(2000, 2)).round(4)
+    wide = pd.DataFrame(values, days, ["NA", "RY"])
+    assert_same(read(wide.melt(ignore_index=False).to_csv()), wide)
+
+
+@pytest.mark.parametrize("names", [["0.5", "1.5", "10.5"], ["7203", "6758", "130A"]])
+def test_series_named_by_numbers_that_are_not_whole(read, names):
+    wide = WIDE.set_axis(names, axis=1)
+    with pytest.warns(DataWarning, match="long table"):
+        assert_same(read(wide.melt(ignore_index=False).to_csv()), wide)
+
+
+@pytest.mark.parametrize("sep", [",", " "])
+@pytest.mark.parametrize("dated", [True, False])
+def test_a_second_table_with_its_header_in_a_comment(read, sep, dated):
+    later = WIDE.shift(100, freq="D").add_prefix("other_")
+    first, second = (f"# {table.to_csv(sep=sep, index=dated)}" for table in (WIDE, later))
+    with pytest.warns(DataWarning, match="second table"):
+        table = read(f"{first}\n# Another station\n{second}")
+    assert_same(table, WIDE if dated else WIDE.reset_index(drop=True))
+    lines = first.splitlines()
+    remark = "# " + sep.join(["sensor", "was", "replaced", "today"][: 3 + dated])
+    assert np.array_equal(read("\n".join([*lines[:15], remark, *lines[15:]])), WIDE)
+
+
+def test_a_negative_code_among_amounts(read):
+    rain = np.random.default_rng(0).gamma(2, 5, 300).round(1)
+    rain[[3, 90]] = -1
+    with pytest.warns(DataWarning, match=r"na_values=\{'rain': \[-1\]\}"):
+        read(pd.DataFrame({"rain": rain}).to_csv(index=False))
