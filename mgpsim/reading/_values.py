@@ -171,6 +171,10 @@ def _may_be_time(column: Column) -> bool:
     if column.whole is not None and is_date_name(column.given or ""):
         if min(map(len, column.sample)) > 4:
             return True
+    if all(re.fullmatch(r"(1\D[89]|2\D0)\d\d", cell) for cell in column.sample):  # 2,024
+        return (
+            len(column.sample) >= 8 and np.mean(column.cells[1:] == column.cells[:-1]).item() > 0.5
+        )
     if not all(re.match(r"\d{4}", cell) for cell in column.sample) or column.numbers is None:
         return False
     if len(values := column.numbers[column.filled]) < 8:

@@ -229,3 +229,10 @@ def test_one_late_date_settles_the_order_of_day_and_month(read, form):
     if "/" in form:
         with pytest.raises(DataError, match="day-first or month-first"):
             read(early)
+
+
+@pytest.mark.parametrize("mark", [",", " "])
+def test_years_with_a_thousands_separator_are_reported(read, mark):
+    text = written(DAYS, ";", rok=f"2{mark}0%y", mies="%m", dzien="%d", x=None)
+    with pytest.warns(DataWarning, match="'rok' is read as data"):
+        read(text)
