@@ -102,7 +102,10 @@ def _quadratic(
     one, two, three = (np.sum(weights**power) for power in (1, 2, 3))
     q = np.sum((sums @ residuals) ** 2)
     df = two**3 / three**2
-    return float(q / one), float(special.chdtrc(df, max(df + (q - one) * two / three, 0)))
+    chi2 = max(df + (q - one) * two / three, 0)
+    if scatter is None:
+        return float(q / one), float(special.chdtrc(df, chi2))
+    return float(q / one), float(special.fdtrc(df, df * (len(scatter) - 1), chi2 / df))
 
 # %% ../../nbs/05_internals/margins/tail_test.ipynb #e7f883e6
 def _scatter(x: Floats, cuts: Floats, stretch: Ints) -> Floats:

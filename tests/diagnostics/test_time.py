@@ -40,6 +40,12 @@ def test_persistence_does_not_fail_a_true_margin(kind):
     assert np.mean(p < 0.05) < 0.12  # 5% and three standard errors
 
 
+def test_a_variance_from_few_stretches_adds_no_false_alarms():
+    known = fit_margin(np.arange(100.0), stats.norm())
+    p = np.array([tail_test(x, known, 0.9, False).p_value for x in persistent(1000, 2000)])
+    assert np.mean(p < 0.05) < 0.07 and np.mean(p < 0.01) < 0.02  # three standard errors more
+
+
 def test_persistence_does_not_excuse_a_wrong_margin():
     samples = GP.isf(special.ndtr(-persistent(10, 20_000)))
     assert all(tail_test(x, fit_margin(x, stats.norm), 0.9, True).p_value < 0.05 for x in samples)
