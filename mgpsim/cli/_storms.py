@@ -16,7 +16,7 @@ from ._console import Console
 from ._files import page_destination, printable, write_page
 from ._printing import aligned, failed_checks, show
 from ..errors import DataError
-from ..report._storms import YEARS, event_words, in_years, storms_html
+from ..report._storms import YEARS, event_words, in_years, peak_words, storms_html
 from ..report._words import number
 
 # %% ../../nbs/05_internals/cli/storms.ipynb #14ab7817
@@ -82,6 +82,7 @@ def run(args: Namespace, console: Console) -> None:
     rows, texts = zip(_levels(sea, years, args), *answers, strict=True)
     title = f"Return levels, from {len(sea.peaks):,} storms in {sea.years:.1f} years observed"
     legend = "A return level is exceeded by one storm in that many years, on average."
+    legend += f"\n{printable(peak_words(sea))}" * (sea.peak != "each")
     legend += "\nIn brackets: 95% confidence intervals." * args.intervals
     text = "\n\n".join([f"{title}\n{texts[0]}", *texts[1:], legend])
     parameters = sea.parameters.rename_axis("column").reset_index()

@@ -85,6 +85,7 @@ class Storms:
     _rows: Ints  # where in the record each spell peaks
     _peaks: tuple[Peaks, ...]
     _joint: Joint | str
+    _replicate: bool = False  # it does not repeat the estimate's warnings about a question
 
     @property
     def columns(self) -> "pd.Index[Any]":
@@ -179,7 +180,7 @@ class Storms:
         """
         check_choice(how, ("all", "any"), "how")
         values = by_position(exceed, self._record.names, "exceed")
-        self._check_stormy(np.array([list(values.values())]), list(values), how)
+        self._check_stormy(np.array([list(values.values())]), list(values), how, "This event")
         rates = {j: self._peaks[j].rate_above(value) for j, value in values.items()}
         for j in [j for j, rate in rates.items() if not rate]:
             peaks = self._peaks[j]
@@ -214,7 +215,7 @@ class Storms:
             raise DataError("A return curve has one return period. Ask for each curve in turn.")
         self._check_periods(period, [self._peaks[j] for j in pair])
         points = return_curve(self._joint_model(), pair[0], pair[1], float(period), how)
-        self._check_stormy(points, pair, how)
+        self._check_stormy(points, pair, how, f"Part of the {period:g}-year return curve")
         return pd.DataFrame(points, columns=self.columns[pair]).rename_axis("point")
 
     def response(
@@ -299,21 +300,21 @@ class Storms:
         pulls = rng.standard_normal(len(self._spells.stormy))
         peaks = tuple(one.redrawn(self._spells, pulls) for one in self._peaks)
         if isinstance(self._joint, str):
-            return replace(self, _peaks=peaks)
+            return replace(self, _peaks=peaks, _replicate=True)
         joint = self._joint.redrawn(peaks, int(rng.integers(2**63)))
-        return replace(self, _peaks=peaks, _joint=joint)
+        return replace(self, _peaks=peaks, _joint=joint, _replicate=True)
 
     def _joint_model(self) -> Joint:
         if isinstance(self._joint, str):
             raise DataError(self._joint)
         return self._joint
 
-    @staticmethod
-    def _check_periods(periods: Floats, columns: Sequence[Peaks]) -> None:
+    def _check_periods(self, periods: Floats, columns: Sequence[Peaks]) -> None:
         shortest = periods.min()
         if any(shortest * len(peaks.values) < peaks.years for peaks in columns):
             raise DataError(f"A return period of {shortest:g} years is shorter than a storm.")
-        if low := [repr(p.name) for p in columns if shortest * p.count < p.years]:
+        low = [repr(p.name) for p in columns if shortest * p.count < p.years]
+        if low and not self._replicate:
             warn(
                 f"The {shortest:g}-year level is below the threshold of {listing(low)}, whose "
                 "storms are rarer than that. It is read from the calm spells, and is rough. Fit "
@@ -321,13 +322,13 @@ class Storms:
                 FitWarning,
             )
 
-    def _check_stormy(self, points: Floats, columns: list[int], how: str) -> None:
+    def _check_stormy(self, points: Floats, columns: list[int], how: str, what: str) -> None:
         low = points < [self._peaks[j].threshold for j in columns]
-        if (low.all(axis=1) if how == "all" else low).any():
+        if (low.all(axis=1) if how == "all" else low).any() and not self._replicate:
             below = [self._peaks[j] for j in np.array(columns)[low.any(axis=0)]]
             where = listing(f"{peaks.name!r} ({peaks.threshold:.4g})" for peaks in below)
             warn(
-                "This event can happen without a storm, since it asks for less than the threshold "
+                f"{what} can be reached without a storm, since it asks for less than the threshold "
                 f"of {where}. The answer counts calm spells too, and depends on their length. Fit "
                 "with a lower threshold.",
                 FitWarning,

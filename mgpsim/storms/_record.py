@@ -135,6 +135,12 @@ def _in_order(frame: pd.DataFrame) -> pd.DataFrame:
     return frame
 
 
+def _seconds(index: pd.DatetimeIndex) -> Floats:
+    """The time since the first row. Daily values stay a day apart when the clocks change."""
+    local = np.asarray((index.tz_localize(None) - index[0].tz_localize(None)).total_seconds())
+    return np.asarray((index - index[0]).total_seconds()) if (local % 86_400).any() else local
+
+
 def as_record(record: Any, gap: pd.Timedelta) -> Record:
     """The user's table as a `Record`, with a warning of anything that distorts its years."""
     table = _dated(record)
@@ -152,7 +158,7 @@ def as_record(record: Any, gap: pd.Timedelta) -> Record:
     for name, count in zip(table.columns, (~np.isnan(x)).sum(axis=0), strict=True):
         if count < 20:
             raise DataError(f"Column {name!r} has only {count} values: too few to find storms in.")
-    seconds = np.asarray((index - index[0]).total_seconds())
+    seconds = _seconds(index)
     weights, troubles = np.zeros_like(x), dict[str, list[str]]()
     for j, name in enumerate(table.columns):
         seen = ~np.isnan(x[:, j])
@@ -191,7 +197,9 @@ _SEASONAL = (
 )
 _SPARSE = (
     "Holes fill much of the time between the first and last values of these columns: {}. Holes "
-    "do not count as years. If they were calm, as when dry hours are not logged, fill them in."
+    "do not count as years. If they were calm, as when dry hours are not logged, fill them in. "
+    "Fill them in too if they are shorter than a storm: such holes shorten the years but hide few "
+    "storms, so the return periods come out too short."
 )
 _SHORTER = (
     "These columns were observed for fewer years than the record: {}. Each column's return "

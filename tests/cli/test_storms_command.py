@@ -45,6 +45,14 @@ def test_one_column_gives_a_table_for_people(run, record):
     assert re.search(r"1 year +10 years +100 years\nwave( +[\d.]+ \([\d.]+, [\d.]+\)){3}", out)
 
 
+def test_answers_at_one_columns_peak_say_so(run, record):
+    line = f"storms sea.csv {QUICK} --years 10 --peak <sea>"
+    assert "at the moment when <sea> peaks" in run(line)[1]
+    headline = run(f"{line} --output -")[1].split("<h2>")[1]
+    assert "at the moment when &lt;sea&gt; peaks" in headline
+    assert "not necessarily in the same storm" in headline
+
+
 def test_the_reports_headline_is_in_years_with_its_interval(run, record):
     assert run(f"storms sea.csv {QUICK} --output sea.html --years 100")[0] == 0
     page = Path("sea.html").read_text(encoding="utf-8")

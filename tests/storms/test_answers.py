@@ -42,6 +42,24 @@ def test_florida_keeps_its_wettest_day(real):
     assert sea.peaks["Rainfall"].max() == 14.85 and round(sea.years) == 71
 
 
+def test_joint_storms_in_the_years_left_out_are_as_many_as_predicted(real):
+    river, coast = real("records/danube_daily.csv"), real("records/florida_daily.csv.gz").dropna()
+    gauges = ["s1 s2", "s2 s30", "s11 s12", "s12 s29", "s6 s21 s25"]
+    predicted = counted = 0
+    for table in [coast, *(river[names.split()].dropna() for names in gauges)]:
+        odd = table.index.year % 2 == 1
+        for fitted, rest in [(table[odd], table[~odd]), (table[~odd], table[odd])]:
+            with pytest.warns(DataWarning, match="Holes fill much"):
+                sea = storms.fit(fitted, gap="7D", threshold=0.97)
+            levels = sea.return_level(1)
+            predicted += len(rest) / 365.2425 / sea.return_period(levels)
+            over = rest[(rest > sea.thresholds).any(axis=1)]
+            peaks = over.groupby((over.index.to_series().diff() > sea.gap).cumsum()).max()
+            counted += (peaks > levels).all(axis=1).sum()
+    assert counted > 200  # so its standard error is 7% or less
+    assert predicted == pytest.approx(counted, rel=0.15)
+
+
 def test_peaks_a_day_apart_are_joint(river):
     levels = river.return_level(10)
     assert river.return_period({"up": levels["up"]}) == pytest.approx(10)
@@ -123,7 +141,16 @@ def test_a_level_below_the_threshold_is_counted(record):
         assert sea.return_period({"up": level}) == pytest.approx(1)
 
 
+def test_an_interval_warns_once_about_its_question(record):
+    sea = storms.fit(record["up"], gap="3D", threshold=0.998)
+    with pytest.warns(FitWarning) as caught:
+        sea.uncertainty(lambda s: s.return_period(s.return_level(0.5)), n_resamples=39, rng=0)
+    assert [str(w.message)[:12] for w in caught] == ["The 0.5-year", "This event c"]
+
+
 def test_doubtful_answers_warn(record, river):
+    with pytest.warns(FitWarning, match="Part of the 0.25-year return curve.*without a storm"):
+        river.return_curve("up", "down", 0.25)
     with pytest.warns(FitWarning, match="without a storm.*'down'"):
         river.return_period({"up": 6, "down": 1}, how="any")
     with pytest.warns(FitWarning, match="calm spells"):

@@ -64,6 +64,13 @@ def test_columns_that_never_overlap_keep_their_own_answers(record):
         sea.return_period({"up": 4, "down": 4})
 
 
+def test_a_day_of_25_hours_does_not_split_a_flood(record):
+    daily = record["up"].copy()
+    daily["2010-10-31":"2010-11-01"] = 9  # the clocks went back between these midnights
+    local, plain = fit(daily.tz_localize("Europe/Berlin"), gap="1D"), fit(daily, gap="1D")
+    assert local.peaks.tz_localize(None).equals(plain.peaks) and local.years == plain.years
+
+
 def test_time_zones_leap_days_order_and_resolution_change_nothing(hours):
     plain = fit(hours, threshold=0.998)
     assert plain.years == pytest.approx(1461 / 365.2425, rel=1e-12)

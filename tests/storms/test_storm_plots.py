@@ -40,6 +40,16 @@ def test_return_curves_are_the_models(river):
     assert np.transpose(line(ax, "10 years")) == pytest.approx(curve.to_numpy())
 
 
+def test_each_return_curve_has_the_band_of_its_own_interval(record):
+    sea, options = storms.fit(record, gap="3D", dependence="mgp"), {"n_resamples": 39, "rng": 0}
+    ax = plots.return_curves(sea, "down", "up", [50, 5], **options)
+    bands = sea.uncertainty(lambda s: s.return_curve("down", "up", 50), **options)
+    assert len(ax.patches) == 2
+    assert ax.patches[1].get_xy()[:-1] == pytest.approx(np.vstack([bands.low, bands.high[::-1]]))
+    for patch, name in zip(ax.patches, ["5 years", "50 years"], strict=True):
+        assert patch.get_path().contains_points(np.transpose(line(ax, name))[5:-5]).all()
+
+
 def test_stability_refits_and_marks_what_cannot_be_fitted(record, river):
     options = {"gaps": ["9D", "3D"], "thresholds": [0.99, 0.9999], "n_resamples": 39, "rng": 0}
     by_gap, by_threshold = plots.storm_stability(river, "up", 50, **options).flat
