@@ -66,9 +66,14 @@ def _event(sea: Storms, exceed: Mapping[Any, float], how: str, about: str, **opt
         number(float(f"{end:.2g}"), 2) if end <= 1e6 else "more than a million"
         for end in (bands.low, bands.high)
     )
+    doubt = (
+        " That is longer than the record, so it rests on the dependence model. It can be several "
+        "times too long, and the interval does not allow for all of that."
+    ) * bool(how == "all" and len(exceed) > 1 and bands.estimate > sea.years)
     return (
         f"<p>A storm with {text(event_words(exceed, how))}{about} comes "
-        f"<b>{in_years(bands.estimate)}</b> (95% confidence interval {low} to {high} years).</p>"
+        f"<b>{in_years(bands.estimate)}</b> (95% confidence interval {low} to {high} years)."
+        f"{doubt}</p>"
     )
 
 

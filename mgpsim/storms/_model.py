@@ -177,6 +177,9 @@ class Storms:
 
         With `how="all"` every column in `exceed` must do so in the same storm, and with
         `how="any"` one is enough. The result is inf, with a warning, if the model rules it out.
+
+        A joint period much longer than the record rests on the dependence model, and can be
+        several times too long. Compare it with that of a fit with `dependence="logistic"`.
         """
         check_choice(how, ("all", "any"), "how")
         values = by_position(exceed, self._record.names, "exceed")

@@ -76,3 +76,11 @@ def test_the_reports_headline_is_in_years_with_its_interval(run, record):
 def test_bad_input_is_one_clear_error(run, record, line, message):
     status, out, err = run(f"storms {line}")
     assert (status, out) == (1, "") and message in err.splitlines()[-1]
+
+
+@pytest.mark.parametrize(("value", "beyond"), [(3, False), (9, True)])
+def test_the_report_says_when_a_joint_period_outruns_the_record(run, record, value, beyond):
+    event = f"--exceed wave={value} --exceed <sea>={value}"
+    page = run(f"storms sea.csv {QUICK} --years 10 {event} --output -")[1]
+    assert (record > value).all(axis=1).any() != beyond
+    assert ("longer than the record" in page) == beyond
