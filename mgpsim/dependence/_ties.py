@@ -14,16 +14,16 @@ from .._checks import Floats
 from ..margins import Margin
 
 # %% ../../nbs/05_internals/dependence/ties.ipynb #e0d91a9b
-def _censored_gaps(size: Floats, z: Floats, tied: Floats, width: float) -> Floats:
-    """Gaps for the tied entries of a column z, whose rows have the sizes `tied`."""
-    seen = np.sort((size - z)[z > 0])
-    at_risk = len(z) - np.searchsorted(np.sort(size - np.maximum(z, 0)), seen)
-    gaps, hazard = np.append(0, seen), np.append(0, np.cumsum(1 / at_risk))
-    gaps, hazard = np.append(gaps, gaps[-1] + 1000), np.append(hazard, hazard[-1] + 1000)
-    low, high = np.interp([tied, tied + width], gaps, hazard)
+def _censored_lags(magnitude: Floats, z: Floats, tied: Floats, width: float) -> Floats:
+    """Lags for the tied entries of a column z, whose rows have the magnitudes `tied`."""
+    seen = np.sort((magnitude - z)[z > 0])
+    at_risk = len(z) - np.searchsorted(np.sort(magnitude - np.maximum(z, 0)), seen)
+    lags, hazard = np.append(0, seen), np.append(0, np.cumsum(1 / at_risk))
+    lags, hazard = np.append(lags, lags[-1] + 1000), np.append(hazard, hazard[-1] + 1000)
+    low, high = np.interp([tied, tied + width], lags, hazard)
     share = np.empty(len(tied))
     share[np.argsort(tied, kind="stable")] = (0.5 + np.arange(len(tied)) * 0.6180339887) % 1
-    drawn = np.interp(low - np.log1p(share * np.expm1(low - high)), hazard, gaps)
+    drawn = np.interp(low - np.log1p(share * np.expm1(low - high)), hazard, lags)
     return np.asarray(np.clip(drawn, tied, tied + width))
 
 
@@ -37,8 +37,8 @@ def past_ties(y: Floats, u: Floats, x: Floats, margins: Sequence[Margin]) -> tup
             bottom = -np.log(min(2 * np.exp(-middle) - np.exp(-top), 1))
             u[j], ties[j] = max(top, u[j]), (y[:, j] == middle, top - bottom)
     if ties:
-        y, size = y.copy(), (y - u).max(axis=1)
+        y, magnitude = y.copy(), (y - u).max(axis=1)
         for j, (rows, width) in ties.items():
-            gaps = _censored_gaps(size, y[:, j] - u[j], size[rows], width)
-            y[rows, j] = np.clip(u[j] + size[rows] - gaps, 0, u[j])
+            lags = _censored_lags(magnitude, y[:, j] - u[j], magnitude[rows], width)
+            y[rows, j] = np.clip(u[j] + magnitude[rows] - lags, 0, u[j])
     return y, u
