@@ -164,6 +164,9 @@ def threshold_choice(model: TailModel, column: Hashable = None, *, ax: Target = 
         panel.axvline(sample.levels[j], color=MUTED, linestyle=":")
         panel.set(yscale="log", ylim=(5e-5, 2))
         level_axis(panel, np.append(levels, sample.levels[j]), "threshold")
+        if tried:
+            names = [f"{candidate:.12g}" for candidate in levels]
+            panel.set_xticks(levels, names, rotation=45, ha="right", rotation_mode="anchor")
         label(panel, y="p-value of the GP tail", title=short(names_of(model)[j]))
     legend(axes[0], "lower right")
     return result

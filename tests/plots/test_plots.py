@@ -184,5 +184,7 @@ def test_the_threshold_drawn_as_chosen_is_the_rules():
     ax = plots.threshold_choice(mgpsim.fit(x, margins="empirical"), 0, ax=axes())
     assert list(line(ax, "chosen")[0]) == [choose_threshold(x[:, 0]).level] == [0.975]
     assert list(line(ax, "rejected")[0]) == [0.9, 0.95]
+    ticks = dict(zip(ax.get_xticks(), ax.get_xticklabels(), strict=True))
+    assert all(ticks[level].get_text() == str(level) for level in (0.9, 0.95, 0.975, 0.9875))
     short = plots.threshold_choice(mgpsim.fit(DATA[:200]), "a", ax=axes())
     assert "too few" in short.texts[0].get_text()
