@@ -89,6 +89,9 @@ def test_a_name_is_linked_only_when_it_can_mean_one_thing(text, entry, tmp_path,
         "#| export\nclass TailModel:\n    extreme_rate: float\n    def risk(self): ...",
         "show_doc(TailModel.risk)",
     )
+    write_notebook(
+        tmp_path / "02_b/02_storms.ipynb", "#| default_exp storms", "#| export\ndef fit(): ..."
+    )
     page = write_notebook(tmp_path / "01_a/01_a.ipynb", "#| export\ndef two_homes(): ...")
-    linked = link_symbols(text, page, symbol_index(tmp_path, frozenset({"fit"})))
+    linked = link_symbols(text, page, symbol_index(tmp_path, frozenset({"mgpsim.model.fit"})))
     assert linked == (f"[{text}](../02_b/01_model.ipynb#api-{entry})" if entry else text)

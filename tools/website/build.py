@@ -89,13 +89,19 @@ def with_wrapped_messages(html: str) -> str:
     return re.sub(printed, lambda m: m[0] if "  " in m[3] else f'{m[1]} class="wraps"{m[2]}', html)
 
 
+def with_punctuation_in_maths(html: str) -> str:
+    """Move punctuation into the inline maths before it, since a browser may break a line there."""
+    maths = r'(<span class="math inline">[^<]*)(\\\)</span>)([-.,;:?!)]+)'
+    return re.sub(maths, r"\1\\textup{\3}\2", html)
+
+
 def finish_page(notebook: Path, page: Path) -> None:
     """Write a page's notebook beside it, and link to that under the title."""
     page.with_suffix(".ipynb").write_text(reader_notebook(notebook), encoding="utf-8")
     link = f'<a class="download" href="{notebook.name}" download>Download this notebook</a>'
     title = re.compile(r'<header id="title-block-header".*?(?=</header>)', re.S)
     html = title.sub(lambda found: found[0] + link, page.read_text(encoding="utf-8"), count=1)
-    page.write_text(with_wrapped_messages(html), encoding="utf-8")
+    page.write_text(with_punctuation_in_maths(with_wrapped_messages(html)), encoding="utf-8")
 
 
 def build_site(katex: Path | None) -> None:

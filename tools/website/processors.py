@@ -13,7 +13,8 @@ import yaml
 from fastcore.nbio import mk_cell
 from nbdev.config import get_config
 
-from tools.cells import calls, chapter_number, read_cells
+from tools.cells import Cell, calls, chapter_number, read_cells
+from tools.pages.exercises import is_self_check
 from tools.pages.shown import shown_cells
 from tools.website.frames import slider_markup
 from tools.website.symbols import Entry, link_symbols, symbol_index
@@ -23,7 +24,10 @@ SLOW_NOTE = "# A long run: the tests skip this cell, and its output is stored."
 
 @cache
 def _index() -> dict[str, Entry]:
-    return symbol_index(get_config().nbs_path.resolve(), frozenset(import_module("mgpsim").__all__))
+    package = import_module("mgpsim")
+    homes = {name: getattr(getattr(package, name), "__module__", "") for name in package.__all__}
+    top_level = frozenset(f"{home.partition('._')[0]}.{name}" for name, home in homes.items())
+    return symbol_index(get_config().nbs_path.resolve(), top_level)
 
 
 class LinkSymbols:
@@ -120,6 +124,26 @@ class ShowCells:
                 self.nb.cells[place].source = "\n".join([*lines, code])
 
 
+class TidyOutputs:
+    """Leave out stored output that is not for the reader, and put the rest in its true order."""
+
+    def __init__(self, nb: Any) -> None:
+        self.cells = {cell.id: cell for cell in read_cells(Path(nb.path_))}
+
+    def __call__(self, cell: Any) -> None:
+        written = self.cells.get(cell.get("id"), Cell("code", ""))
+        before, _, after = written.text.partition("plt.show()")
+        if is_self_check(written):  # its "Correct." is the verdict on the solution
+            cell.outputs = []
+        elif written.figures and "print(" in after and "print(" not in before:
+            # nbdev stores what a cell prints before its figures, whichever came first.
+            cell.outputs = sorted(cell.outputs, key=lambda out: out["output_type"] == "stream")
+        elif members := written.option("members").split():
+            others = rf"(?m)^- `\w+\.(?!(?:{'|'.join(members)})\b).*\n?"
+            data = cell.outputs[0]["data"]
+            data["text/markdown"] = re.sub(others, "", "".join(data["text/markdown"]))
+
+
 class AddSliders:
     """Replace the stored figure of each slider's cell by all its frames."""
 
@@ -139,6 +163,12 @@ class MarkChapter:
     def __init__(self, nb: Any) -> None:
         self.nb, self.number = nb, chapter_number(Path(nb.path_))
 
+    def _full_name(self, name: str) -> str:
+        """The shortest way from `import mgpsim` to an entry of this page."""
+        entry = Path(self.nb.path_).resolve(), name
+        ways = [way for way, to in _index().items() if to == entry and way.startswith("mgpsim.")]
+        return min(ways, key=len, default=name)
+
     def __call__(self, cell: Any) -> None:
         if self.number is None:
             return
@@ -149,7 +179,8 @@ class MarkChapter:
         for output in cell.get("outputs", []):
             text = "".join(output.get("data", {}).get("text/markdown", ""))
             if entry := re.match(r'(<span id="api-.*"></span>)\s+#+ `(.*)`\n', text):
+                title = self._full_name(entry[2]).removeprefix("mgpsim.")
                 output["data"]["text/markdown"] = (
-                    f"<details>\n<summary>Reference: <code>{entry[2]}</code></summary>\n\n"
+                    f"<details>\n<summary>Reference: <code>{title}</code></summary>\n\n"
                     f"{entry[1]}\n{text[entry.end() :]}\n\n</details>"
                 )

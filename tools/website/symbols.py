@@ -36,12 +36,13 @@ def symbol_index(folder: Path, top_level: frozenset[str]) -> dict[str, Entry]:
 
     `mgpsim.fit`, `plots.qq` and `TailModel.risk` qualify. A bare name does only if it is no plain
     word (it has a capital or an underscore), and no argument or attribute has the same name.
-    `top_level` holds the names that the package itself offers.
+    `top_level` holds the names that the package itself offers, as in `mgpsim.model.fit`.
     """
     meanings: dict[str, set[Entry]] = defaultdict(set)
     taken: set[str] = set()
     modules: dict[str, list[tuple[Path, str]]] = defaultdict(list)
     shown: dict[str, list[Path]] = defaultdict(list)
+    headings: dict[str, str] = {}  # from `show_doc(..., name=...)`
     for path in notebooks(folder):
         cells = read_cells(path)
         module = next((c.directives["default_exp"] for c in cells if c.has("default_exp")), "")
@@ -53,7 +54,11 @@ def symbol_index(folder: Path, top_level: frozenset[str]) -> dict[str, Entry]:
             if cell.hidden:
                 continue
             for call in calls(tree, "show_doc"):
-                shown[ast.unparse(call.args[0]).removeprefix("mgpsim.")].append(path)
+                name = ast.unparse(call.args[0]).removeprefix("mgpsim.")
+                shown[name].append(path)
+                for keyword in call.keywords:
+                    if keyword.arg == "name":
+                        headings[name] = ast.literal_eval(keyword.value)
             for node in tree.body if cell.has("export", "exports") else []:
                 if isinstance(node, _DEFINITIONS) and not node.name.startswith("_"):
                     modules[node.name].append((path, module))
@@ -63,12 +68,12 @@ def symbol_index(folder: Path, top_level: frozenset[str]) -> dict[str, Entry]:
         spellings = [f"mgpsim.{module}.{name}"]
         if name not in taken:  # else `model.risk` could be an attribute of a variable `model`
             spellings.append(f"{module}.{name}")
-        if owner in top_level:
+        if f"mgpsim.{module}.{owner}" in top_level:
             spellings.append(f"mgpsim.{name}")
         if name not in taken and ("_" in name or not owner.islower()):
             spellings.append(name)
         for spelling in spellings:
-            meanings[spelling].add((page, name))
+            meanings[spelling].add((page, headings.get(f"{module}.{name}", name)))
 
     for name, homes in modules.items():
         for path, module in homes:
