@@ -17,7 +17,7 @@ from ._base import Dependence
 from ._copula import Family, Training
 from ._copula_model import CopulaModel
 from ._guided import Guided
-from ._ht import HeffernanTawn
+from ._ht import Diagonal, HeffernanTawn
 from ._logistic import LogisticCopula
 from ._mixture import Mixture
 from ._sample import Sample
@@ -60,9 +60,10 @@ class Auto(CopulaModel):
         scores: Floats,
         weights: Floats,
         resampled: bool,
+        families: dict[str, type[Family]] = MEMBERS,
     ) -> Self:
         data, place = training
-        pairs = zip(MEMBERS.items(), weights, strict=True)
+        pairs = zip(families.items(), weights, strict=True)
         members = {name: family.fit(data) for (name, family), weight in pairs if weight}
         mixture = Mixture(len(place), members, weights[weights > 0])
         return cls(sample, mixture, place, scores, weights, resampled)
@@ -78,9 +79,11 @@ class Auto(CopulaModel):
             scores = rng.choice(self.scores, len(self.scores))
             weights = rng.multinomial(1, _weights(scores.sum(axis=0))).astype(float)
             data, place = self.training(sample)
-            if rng.random() < 0.5:
-                data = data._replace(tail=max(data.tail / 2, min(data.tail, _FEWEST / sample.n)))
-            return self._of(sample, (data, place), scores, weights, True)
+            shorter = 2 ** int(rng.integers(3))
+            fewest = min(data.tail, _FEWEST / sample.n)
+            data = data._replace(tail=max(data.tail / shorter, fewest))
+            families = MEMBERS | {"logistic": Diagonal} if shorter > 1 else MEMBERS
+            return self._of(sample, (data, place), scores, weights, True, families)
         if self.resampled or sample.x is self.sample.x:
             return self._of(
                 sample, self.training(sample), self.scores, self.weights, self.resampled

@@ -65,6 +65,16 @@ class HeffernanTawn(ResidualCopula):
             self.a[column, :, None] * z + spread * self.residuals[column].T.take(rows, axis=1)
         ).T
 
+# %% ../../nbs/05_internals/dependence/ht.ipynb #e3830697
+class Diagonal(HeffernanTawn):
+    """Asymptotic dependence of whatever form the data show."""
+
+    @classmethod
+    def fit(cls, data: Training) -> Self:
+        rows = exceedances(data)
+        d, z = len(rows), np.einsum("iki->ik", rows)
+        return cls(d, data, rows - z[:, :, None], np.ones((d, d)), np.zeros((d, d)))
+
 # %% ../../nbs/05_internals/dependence/ht.ipynb #ab995805
 class ConditionalModel(CopulaModel):
     """`dependence="ht"`, fitted above the user's own threshold."""

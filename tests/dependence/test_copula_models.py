@@ -203,6 +203,18 @@ def test_refits_of_auto_draw_the_members_that_may_be_right(frame):
     assert np.array_equal(auto.refit(auto.sample, None).weights, auto.weights)
 
 
+def test_intervals_of_auto_do_not_trust_the_form_of_the_logistic_member():
+    # That member wins on a Joe copula, and puts the probability 30% too low. If intervals cover
+    # 95% of the time, two misses in five have a probability of 2%.
+    joe, covered = synthetic.Joe(1.25), 0
+    truth, event = joe.truth(0.9975)["probability"], dict.fromkeys(range(3), T4.ppf(0.9975))
+    for seed in range(5):
+        model = mgpsim.fit(joe.sample(1500, rng=seed), margins=T4, dependence="auto")
+        band = model.uncertainty(lambda m: m.probability(event), n_resamples=39, rng=seed)
+        covered += band.low <= truth <= band.high
+    assert covered >= 4
+
+
 @pytest.mark.parametrize("kind", ["t", "ht", "auto"])
 def test_dry_days_do_not_change_the_wet_tail(kind):
     truth = synthetic.Elliptical(0.6, d=2)
