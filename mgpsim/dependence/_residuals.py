@@ -87,7 +87,7 @@ class ResidualCopula(Family):
             found[i] = z
             says = np.exp(2 * (found - found.max(axis=0))) * (found > start)
             kept = (share := says[i] / says.sum(axis=0)) > 1e-3 / d
-            points.append(found[:, kept])
+            points.append(found.compress(kept, axis=1))  # each column stays in one piece
             weights.append((mass * share)[kept])
         return Cloud(np.hstack(points), np.concatenate(weights), start)
 
