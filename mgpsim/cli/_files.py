@@ -16,7 +16,8 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from ..errors import DataError
+from .._checks import warn
+from ..errors import DataError, DataWarning
 
 # %% ../../nbs/05_internals/cli/files.ipynb #43835ee6
 def csv_name(name: object) -> str:
@@ -31,6 +32,9 @@ def printable(text: object) -> str:
     return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in str(text))
 
 # %% ../../nbs/05_internals/cli/files.ipynb #5ab6dc0a
+_OTHER_FORMATS = (".xls", ".xlsm", ".ods", ".parquet", ".gz", ".zip")
+
+
 def destination(path: str, sources: Iterable[str]) -> str:
     """`path`, if it names standard output or a file that we may write."""
     if path == "-":
@@ -38,21 +42,14 @@ def destination(path: str, sources: Iterable[str]) -> str:
     target = _resolved(path)
     if target.exists() and not target.is_file():
         raise DataError(f"The output {path} is a folder or a device. Name a file, or -.")
-    if (ending := Path(path).suffix.lower()) in (
-        ".xls",
-        ".xlsm",
-        ".ods",
-        ".parquet",
-        ".gz",
-        ".zip",
-    ):
-        raise DataError(f"The output {path} would not be a true {ending} file. Use another ending.")
     if not target.parent.is_dir():
         raise DataError(f"The folder for the output {path} does not exist.")
     if target.exists() and any(s != "-" and target.samefile(_resolved(s)) for s in sources):
         raise DataError(f"The output {path} is the input file. Choose another name.")
     if not os.access(target if target.exists() else target.parent, os.W_OK):
         raise DataError(f"There is no permission to write {path}.")
+    if (ending := Path(path).suffix.lower()) in _OTHER_FORMATS:
+        warn(f"The output {path} is plain text, and not a true {ending} file.", DataWarning)
     return path
 
 

@@ -91,6 +91,7 @@ def test_the_advice_on_a_code_for_missing_works_as_a_flag(run):
 
 
 @pytest.mark.parametrize("name", ["new.xls", "new.csv.gz", "new.PARQUET"])
-def test_text_is_not_written_under_the_name_of_another_format(run, name):
+def test_text_under_the_name_of_another_format_gets_a_warning(run, name):
     status, _, errors = run(f"simulate data.csv --size 5 --output {name}")
-    assert status == 1 and f"{name} would not be a true" in errors and not Path(name).exists()
+    assert status == 0 and f"{name} is plain text" in errors
+    assert len(Path(name).read_text().splitlines()) == 6
