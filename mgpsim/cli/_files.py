@@ -11,12 +11,12 @@ import os
 import secrets
 import shutil
 import sys
+import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import BinaryIO
 
-from .._checks import warn
 from ..errors import DataError, DataWarning
 
 # %% ../../nbs/05_internals/cli/files.ipynb #43835ee6
@@ -49,7 +49,8 @@ def destination(path: str, sources: Iterable[str]) -> str:
     if not os.access(target if target.exists() else target.parent, os.W_OK):
         raise DataError(f"There is no permission to write {path}.")
     if (ending := Path(path).suffix.lower()) in _OTHER_FORMATS:
-        warn(f"The output {path} is plain text, and not a true {ending} file.", DataWarning)
+        message = f"The output {path} is plain text, and not a true {ending} file."
+        warnings.warn(message, DataWarning, stacklevel=2)
     return path
 
 

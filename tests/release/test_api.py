@@ -9,10 +9,10 @@ import pytest
 
 import mgpsim
 from tools.cells import ROOT, read_cells
-from tools.website.symbols import symbol_index
+from tools.website.symbols import symbol_index, top_level_names
 
 MODULES = [info.name for info in pkgutil.iter_modules(mgpsim.__path__) if info.name[0] != "_"]
-ENTRIES = symbol_index(ROOT / "nbs", frozenset(mgpsim.__all__))
+ENTRIES = symbol_index(ROOT / "nbs", top_level_names())
 PROSE = "\n".join(
     cell.text
     for cell in read_cells(ROOT / "nbs/04_reference/01_api.ipynb")

@@ -4,7 +4,6 @@ import ast
 import json
 import re
 from functools import cache
-from importlib import import_module
 from itertools import groupby
 from pathlib import Path
 from typing import Any
@@ -17,17 +16,14 @@ from tools.cells import Cell, calls, chapter_number, read_cells
 from tools.pages.exercises import is_self_check
 from tools.pages.shown import shown_cells
 from tools.website.frames import slider_markup
-from tools.website.symbols import Entry, link_symbols, symbol_index
+from tools.website.symbols import Entry, link_symbols, symbol_index, top_level_names
 
 SLOW_NOTE = "# A long run: the tests skip this cell, and its output is stored."
 
 
 @cache
 def _index() -> dict[str, Entry]:
-    package = import_module("mgpsim")
-    homes = {name: getattr(getattr(package, name), "__module__", "") for name in package.__all__}
-    top_level = frozenset(f"{home.partition('._')[0]}.{name}" for name, home in homes.items())
-    return symbol_index(get_config().nbs_path.resolve(), top_level)
+    return symbol_index(get_config().nbs_path.resolve(), top_level_names())
 
 
 class LinkSymbols:

@@ -4,6 +4,7 @@ import ast
 import os
 import re
 from collections import defaultdict
+from importlib import import_module
 from pathlib import Path
 
 from tools.cells import calls, edit_prose, notebooks, read_cells
@@ -29,6 +30,13 @@ def _local_names(tree: ast.AST) -> set[str]:
             elif isinstance(member, ast.AnnAssign):
                 names.add(ast.unparse(member.target))
     return names
+
+
+def top_level_names() -> frozenset[str]:
+    """The names that the package itself offers, each under its public module."""
+    package = import_module("mgpsim")
+    homes = {name: getattr(getattr(package, name), "__module__", "") for name in package.__all__}
+    return frozenset(f"{home.partition('._')[0]}.{name}" for name, home in homes.items())
 
 
 def symbol_index(folder: Path, top_level: frozenset[str]) -> dict[str, Entry]:
